@@ -1,0 +1,1 @@
+"""Good QAOA angles for as few shots as possible."""

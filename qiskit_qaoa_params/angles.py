@@ -1,0 +1,111 @@
+"""The angles of a QAOA circuit."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from qiskit_qaoa_params.errors import InputError, excerpt
+
+Vector = NDArray[np.float64]
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class Angles:
+    """The angles of the layers ``exp(-iβ H_M) exp(-iγ C)``, first layer first.
+
+    The mixer is ``H_M = -Σ (X_j + h_j Z_j) / sqrt(1 + h_j²)`` and the circuit starts in its
+    ground state. An annealing ramp has positive, rising γ and positive, falling β.
+
+    Args:
+        gammas: One γ a layer, against the unscaled cost.
+        betas: One β a layer.
+        biases: One ``h`` a qubit, or ``None`` for the plain X mixer. Negative ``h`` favours bit 1.
+
+    Raises:
+        InputError: A value is not a finite number, or the numbers of γ and β differ.
+    """
+
+    gammas: Vector
+    betas: Vector
+    biases: Vector | None
+
+    def __init__(
+        self, gammas: ArrayLike, betas: ArrayLike, biases: ArrayLike | None = None
+    ) -> None:
+        object.__setattr__(self, "gammas", _frozen("gammas", gammas))
+        object.__setattr__(self, "betas", _frozen("betas", betas))
+        object.__setattr__(self, "biases", None if biases is None else _frozen("biases", biases))
+        if self.gammas.size != self.betas.size:
+            raise InputError(
+                f"every layer needs one gamma and one beta, but there are "
+                f"{self.gammas.size} gammas and {self.betas.size} betas"
+            )
+
+    @property
+    def depth(self) -> int:
+        """The number of layers."""
+        return self.gammas.size
+
+    def to_parameters(self) -> Vector:
+        """Return the values for ``qaoa_circuit(problem, depth=p)``: any biases, all β, all γ."""
+        biases = () if self.biases is None else self.biases
+        return np.concatenate([biases, self.betas, self.gammas])
+
+    def to_qiskit(self) -> Vector:
+        """Return the values for ``qaoa_ansatz(problem.to_operator(), reps=p)``.
+
+        Its parameters are all β and then all γ, and its mixer is ``+ΣX``, so β changes sign.
+
+        Raises:
+            InputError: The angles have biases, which that circuit cannot hold.
+        """
+        self._require_plain_mixer("qaoa_ansatz")
+        return np.concatenate([-self.betas, self.gammas])
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return plain lists, ready for JSON. ``Angles(**data)`` is the way back."""
+        return {
+            "gammas": self.gammas.tolist(),
+            "betas": self.betas.tolist(),
+            "biases": None if self.biases is None else self.biases.tolist(),
+        }
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Angles) and self.to_dict() == other.to_dict()
+
+    def __hash__(self) -> int:
+        return hash(tuple(self.to_parameters().tolist()))
+
+    def _require_plain_mixer(self, tool: str) -> None:
+        if self.biases is not None and self.biases.any():
+            raise InputError(f"{tool} has no biased mixer; use qaoa_circuit for these angles")
+
+
+class Gradient(NamedTuple):
+    """The derivatives of a value by each γ and each β."""
+
+    gammas: Vector
+    betas: Vector
+
+
+def check_biases(angles: Angles, num_qubits: int) -> None:
+    """Refuse angles whose biases are not one for each qubit."""
+    if angles.biases is not None and angles.biases.size != num_qubits:
+        raise InputError(f"there are {angles.biases.size} biases for {num_qubits} qubits")
+
+
+def _frozen(name: str, values: ArrayLike) -> Vector:
+    try:
+        array = np.asarray(values).astype(np.float64, casting="same_kind")
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be real numbers, not {excerpt(values)}") from None
+    if array.ndim != 1 or array.size == 0:
+        raise InputError(f"{name} must be a flat list of at least one number")
+    if not np.isfinite(array).all():
+        raise InputError(f"{name} must be finite, not {array[~np.isfinite(array)][0]}")
+    array.flags.writeable = False
+    return array

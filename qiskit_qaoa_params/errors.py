@@ -1,0 +1,45 @@
+"""The errors and the warning that this package raises on purpose, and checks that raise them."""
+
+from __future__ import annotations
+
+import difflib
+import operator
+from collections.abc import Iterable
+from typing import Any
+
+
+class InputError(ValueError):
+    """A problem, file or option cannot be used. The message names the cause."""
+
+
+class TooLargeError(InputError):
+    """The work asked for does not fit in memory or passes a stated limit."""
+
+
+class QAOAWarning(UserWarning):
+    """The run goes on, but probably not as the user meant."""
+
+
+def whole_number(name: str, value: Any, minimum: int) -> int:
+    """Return ``value`` as an int, or refuse it by ``name``."""
+    try:
+        number = operator.index(value)
+    except TypeError:
+        raise InputError(f"{name} must be a whole number, not {excerpt(value)}") from None
+    if number < minimum:
+        raise InputError(f"{name} must be at least {minimum}, not {number}")
+    return number
+
+
+def unknown(what: str, name: object, choices: Iterable[str]) -> InputError:
+    """Return the error for a name that is not among ``choices``, with the nearest one."""
+    choices = list(choices)
+    nearest = difflib.get_close_matches(str(name), choices, n=1)
+    hint = f"Did you mean {nearest[0]!r}? " if nearest else ""
+    return InputError(f"unknown {what} {excerpt(name)}. {hint}Choose from: {', '.join(choices)}")
+
+
+def excerpt(value: object, limit: int = 40) -> str:
+    """Quote a user's value on one short line, with control characters escaped."""
+    text = " ".join(repr(value[: limit + 1] if isinstance(value, str) else value).split())
+    return text if len(text) <= limit else f"{text[:limit]}..."

@@ -1,0 +1,171 @@
+"""The general problem: minimise a sum of weighted clauses and weighted Z products."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from qiskit_qaoa_params.errors import InputError
+from qiskit_qaoa_params.problems import checks
+from qiskit_qaoa_params.problems.terms import Clause, Terms, ZProduct, distinct_literals
+
+if TYPE_CHECKING:
+    from qiskit.quantum_info import SparsePauliOp
+
+# c₀ of Wu and Chen's Eq. 17: the standard deviations within which nearly all costs lie.
+_DEVIATIONS = 3.0
+
+
+class Problem:
+    """A cost to minimise over bits: ``constant + Σ clauses + Σ products``.
+
+    Variable ``i`` is qubit ``i``. Bit 1 is true and is ``Z = -1``. The kinds, such as
+    :class:`Sat`, are subclasses that state their terms in their own language.
+
+    Args:
+        num_variables: The number of bits, or ``None`` for as many as the terms need.
+        clauses: Pairs of DIMACS literals and the weight paid when all of them are false.
+        products: Pairs of variables, counted from 0, and the weight of their product of Z.
+        constant: Added to every cost.
+
+    Raises:
+        InputError: A term is malformed, or a weight is not finite.
+    """
+
+    kind: ClassVar[str] = "general"
+    num_variables: int
+    num_terms: int
+    """The clauses, edges or other terms as given, before any are merged."""
+
+    def __init__(
+        self,
+        num_variables: int | None = None,
+        *,
+        clauses: Iterable[tuple[Iterable[int], float]] = (),
+        products: Iterable[tuple[Iterable[int], float]] = (),
+        constant: float = 0.0,
+    ) -> None:
+        weight = checks.checked_weight
+        self._clauses = [Clause(checks.checked_literals(c), weight(w)) for c, w in clauses]
+        self._products = [ZProduct(checks.checked_variables(v), weight(w)) for v, w in products]
+        self._constant = weight(constant)
+        needed = max(
+            checks.highest_variable(clause.literals for clause in self._clauses),
+            max((max(variables) + 1 for variables, _ in self._products if variables), default=0),
+        )
+        self.num_terms = len(self._clauses) + len(self._products)
+        self.num_variables = checks.checked_size(num_variables, needed, self.num_terms)
+
+    @cached_property
+    def terms(self) -> Terms:
+        """The simplified terms, from which circuits, operators and cost vectors derive."""
+        return Terms.simplify(self._given_terms())
+
+    def cost(self, assignment: ArrayLike) -> float:
+        """Return the cost of one assignment, a list of 0 and 1 in variable order."""
+        return float(self.terms.costs(self._bits(assignment)[np.newaxis])[0])
+
+    def describe(self, assignment: ArrayLike) -> dict[str, float | bool]:
+        """Return what an assignment achieves in the problem's own language, beyond its cost."""
+        return {}
+
+    @cached_property
+    def cost_range(self) -> float:
+        """``G_E``, an estimate of ``C_max - C_min`` from the terms alone.
+
+        Clauses contribute ``Σ |w| q + 3 sqrt(Σ w² q)`` with ``q = 1 / (2^k - 1)``, which for
+        unweighted k-SAT is Eq. 17 of Wu and Chen. Z products on ``n`` variables contribute
+        ``2 sqrt(n)`` standard deviations, about the range of a spin glass. A constant cost
+        gives 1, so that it is always safe to divide by.
+        """
+        mean = variance = 0.0
+        for term in self._given_terms():
+            if isinstance(term, Clause) and (literals := distinct_literals(term.literals)):
+                chance = 1 / ((1 << len(literals)) - 1)
+                mean += abs(term.weight) * chance
+                variance += term.weight**2 * chance
+        deviation = math.hypot(*(product.weight for product in self.terms.products))
+        spin_range = 2 * math.sqrt(len(self.terms.variables)) * deviation
+        return (mean + _DEVIATIONS * math.sqrt(variance) + spin_range) or 1.0
+
+    @cached_property
+    def typical_weight(self) -> float:
+        """The root mean square of what one term changes the cost by: 1 for unweighted problems."""
+        steps = [step for step in self._steps() if step]
+        return math.sqrt(math.fsum(step**2 for step in steps) / len(steps)) if steps else 1.0
+
+    def to_operator(self) -> SparsePauliOp:
+        """Return the cost as a diagonal operator, constant included.
+
+        Raises:
+            TooLargeError: The clauses are so long that the operator would not fit in memory.
+        """
+        from qiskit.quantum_info import SparsePauliOp
+
+        terms = self.terms.expanded()
+        paulis = [("Z" * len(qubits), qubits, weight) for qubits, weight in terms.products]
+        if terms.constant or not paulis:
+            paulis.insert(0, ("", (), terms.constant))
+        return SparsePauliOp.from_sparse_list(paulis, self.num_variables)
+
+    def summary(self) -> dict[str, Any]:
+        """Return the kind and the size."""
+        return {"kind": self.kind, "num_variables": self.num_variables, "num_terms": self.num_terms}
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the summary and the constructor's arguments, ready for JSON."""
+        return self.summary() | self._arguments()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Problem) and self.to_dict() == other.to_dict()
+
+    def __hash__(self) -> int:
+        return hash(tuple(self.summary().values()))
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self.num_variables} variables, {self.num_terms} terms>"
+
+    def _bits(self, assignment: ArrayLike) -> np.typing.NDArray[np.bool_]:
+        values = np.asarray(assignment)
+        if values.shape != (self.num_variables,) or not np.isin(values, (0, 1)).all():
+            raise InputError(f"an assignment is a list of {self.num_variables} values, each 0 or 1")
+        return values.astype(bool)
+
+    # A kind overrides the methods below.
+
+    def _given_terms(self) -> Iterator[Clause | ZProduct]:
+        yield from (*self._clauses, *self._products, ZProduct((), self._constant))
+
+    def _steps(self) -> Iterable[float]:
+        """What each term adds to the cost when it goes from its best value to its worst."""
+        yield from (clause.weight for clause in self.terms.clauses)
+        yield from (2 * product.weight for product in self.terms.products)
+
+    def _arguments(self) -> dict[str, Any]:
+        return {
+            "clauses": [[list(literals), weight] for literals, weight in self._clauses],
+            "products": [[list(variables), weight] for variables, weight in self._products],
+            "constant": self._constant,
+        }
+
+    def _renumbered(self, new: Sequence[int], num_variables: int) -> Self:
+        """Return the same kind of problem with variable ``i`` replaced by ``new[i]``."""
+        problem = object.__new__(type(self))
+        Problem.__init__(
+            problem,
+            num_variables,
+            clauses=[(renumber(literals, new), weight) for literals, weight in self._clauses],
+            products=[([new[v] for v in variables], w) for variables, w in self._products],
+            constant=self._constant,
+        )
+        return problem
+
+
+def renumber(literals: Iterable[int], new: Sequence[int]) -> list[int]:
+    """Return the literals with variable ``i`` replaced by ``new[i]``."""
+    return [new[literal - 1] + 1 if literal > 0 else -new[-literal - 1] - 1 for literal in literals]

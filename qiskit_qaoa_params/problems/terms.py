@@ -1,0 +1,133 @@
+"""A cost as a sum of terms, in the one simplified form from which all else derives."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qiskit_qaoa_params.errors import TooLargeError
+
+MAX_PAULI_TERMS = 1 << 22
+
+
+class Clause(NamedTuple):
+    """Costs ``weight`` when every literal is false.
+
+    Literals are numbered as in DIMACS: ``i + 1`` says that variable ``i`` is true, and
+    ``-(i + 1)`` that it is false.
+    """
+
+    literals: tuple[int, ...]
+    weight: float = 1.0
+
+
+class ZProduct(NamedTuple):
+    """Costs ``weight`` times the product of ``Z = 1 - 2x`` over variables counted from 0."""
+
+    variables: tuple[int, ...]
+    weight: float = 1.0
+
+
+@dataclass(frozen=True)
+class Terms:
+    """The cost ``constant + Σ clauses + Σ products``.
+
+    No term is empty, repeated or of weight zero, and each names its variables once, ascending.
+    """
+
+    clauses: tuple[Clause, ...]
+    products: tuple[ZProduct, ...]
+    constant: float
+
+    @classmethod
+    def simplify(cls, terms: Iterable[Clause | ZProduct]) -> Terms:
+        """Merge equal terms, and drop or fold into the constant those that no bit can change."""
+        clauses: dict[tuple[int, ...], float] = defaultdict(float)
+        products: dict[tuple[int, ...], float] = defaultdict(float)
+        for term in terms:
+            if isinstance(term, ZProduct):
+                products[_odd_ones(term.variables)] += term.weight
+            elif (literals := distinct_literals(term.literals)) is not None:
+                clauses[literals] += term.weight
+        constant = clauses.pop((), 0.0) + products.pop((), 0.0)
+        return cls(
+            tuple(Clause(*item) for item in clauses.items() if item[1]),
+            tuple(ZProduct(*item) for item in products.items() if item[1]),
+            constant,
+        )
+
+    @cached_property
+    def variables(self) -> tuple[int, ...]:
+        """The variables that some term uses, ascending."""
+        used = {abs(literal) - 1 for clause in self.clauses for literal in clause.literals}
+        return tuple(sorted(used.union(*(product.variables for product in self.products))))
+
+    @cached_property
+    def magnitude(self) -> float:
+        """A bound on ``|C|``, which also sets the size of its rounding errors."""
+        weights = (abs(weight) for _, weight in (*self.clauses, *self.products))
+        return abs(self.constant) + math.fsum(weights)
+
+    def costs(self, bits: NDArray[np.bool_]) -> NDArray[np.float64]:
+        """Score the rows of ``bits``, which has one column a variable."""
+        columns = np.ascontiguousarray(bits.T)
+        costs = np.full(len(bits), self.constant)
+        for literals, weight in self.clauses:
+            violated = np.ones(len(bits), dtype=bool)
+            for literal in literals:
+                violated &= columns[abs(literal) - 1] == (literal < 0)
+            costs += weight * violated
+        for variables, weight in self.products:
+            costs += np.where(np.bitwise_xor.reduce(columns[list(variables)]), -weight, weight)
+        return costs
+
+    def expanded(self, max_length: float = math.inf) -> Terms:
+        """Return the same cost with clauses of up to ``max_length`` literals as Z products.
+
+        Raises:
+            TooLargeError: That would take more than ``MAX_PAULI_TERMS`` products.
+        """
+        short = [clause for clause in self.clauses if len(clause.literals) <= max_length]
+        long = [clause for clause in self.clauses if len(clause.literals) > max_length]
+        if sum(1 << len(clause.literals) for clause in short) > MAX_PAULI_TERMS:
+            longest = max(len(clause.literals) for clause in short)
+            raise TooLargeError(
+                f"as an operator this cost has over {MAX_PAULI_TERMS:,} Pauli terms (a clause of "
+                f"{longest} literals takes 2^{longest}); a sampler or the built-in simulator "
+                f"needs no operator"
+            )
+        products = (product for clause in short for product in _expand(clause))
+        return Terms.simplify([ZProduct((), self.constant), *self.products, *products, *long])
+
+
+def distinct_literals(literals: Iterable[int]) -> tuple[int, ...] | None:
+    """Return each literal once, by ascending variable, or ``None`` for a tautology."""
+    distinct = set(literals)
+    if len(set(map(abs, distinct))) < len(distinct):
+        return None
+    return tuple(sorted(distinct, key=abs))
+
+
+def _odd_ones(variables: Iterable[int]) -> tuple[int, ...]:
+    """``Z² = 1``, so only the variables named an odd number of times remain."""
+    odd: set[int] = set()
+    for variable in variables:
+        odd ^= {variable}
+    return tuple(sorted(odd))
+
+
+def _expand(clause: Clause) -> Iterator[ZProduct]:
+    """Multiply out ``Π (1 ± Z) / 2``: a positive literal is false where ``Z = +1``."""
+    share = clause.weight / (1 << len(clause.literals))
+    for size in range(len(clause.literals) + 1):
+        for subset in combinations(clause.literals, size):
+            sign = (-1) ** sum(literal < 0 for literal in subset)
+            yield ZProduct(tuple(abs(literal) - 1 for literal in subset), sign * share)
