@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 from qiskit_qaoa_params.errors import InputError, TooLargeError, excerpt, whole_number
@@ -63,9 +63,30 @@ def check_limits(num_variables: int, num_terms: int) -> None:
         raise TooLargeError(f"{num_terms:,} terms are past the limit of {MAX_TERMS:,}")
 
 
-def highest_variable(clauses: Iterable[tuple[int, ...]]) -> int:
+def needed_by_literals(clauses: Iterable[tuple[int, ...]]) -> int:
     """Return how many variables these tuples of literals need."""
     return max((max(map(abs, literals)) for literals in clauses if literals), default=0)
+
+
+def needed_by_variables(terms: Iterable[tuple[int, ...]]) -> int:
+    """Return how many variables these tuples of variables need."""
+    return max((max(variables) + 1 for variables in terms if variables), default=0)
+
+
+def checked_labels(labels: Iterable[Any] | None, size: int) -> tuple[Hashable, ...] | None:
+    """Return one label a variable. Lists, which JSON makes of tuples, become tuples again."""
+    if labels is None:
+        return None
+    names = tuple(map(_hashable, labels))
+    if len(names) != size:
+        raise InputError(f"{len(names)} labels for {size} variables")
+    return names
+
+
+def _hashable(label: Any) -> Hashable:
+    if isinstance(label, list | tuple):
+        return tuple(map(_hashable, label))
+    return label if isinstance(label, Hashable) else str(label)
 
 
 def _integers(values: Any, rule: str) -> tuple[int, ...]:

@@ -7,11 +7,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import chain
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 from numpy.typing import ArrayLike
 
-from qiskit_qaoa_params.errors import InputError
+from qiskit_qaoa_params.errors import InputError, excerpt
 from qiskit_qaoa_params.problems import checks
 from qiskit_qaoa_params.problems.problem import Problem, renumber
 from qiskit_qaoa_params.problems.terms import Clause, ZProduct
@@ -20,6 +20,7 @@ from qiskit_qaoa_params.problems.terms import Clause, ZProduct
 class Formula(Problem, ABC):
     """Weighted clauses over DIMACS literals. The kind says when a clause holds."""
 
+    max_clause_length: ClassVar[float] = math.inf
     clauses: tuple[tuple[int, ...], ...]
     weights: tuple[float, ...]
     hard: tuple[tuple[int, ...], ...]
@@ -40,7 +41,13 @@ class Formula(Problem, ABC):
             self.weights = tuple(map(checks.checked_weight, weights))
         if len(self.weights) != len(self.clauses):
             raise InputError(f"{len(self.weights)} weights for {len(self.clauses)} clauses")
-        needed = checks.highest_variable(chain(self.clauses, self.hard))
+        longest = max(chain(self.clauses, self.hard), key=len, default=())
+        if len(longest) > self.max_clause_length:
+            raise InputError(
+                f"a {self.kind} clause has at most {self.max_clause_length} literals, "
+                f"but {excerpt(list(longest))} has {len(longest)}"
+            )
+        needed = checks.needed_by_literals(chain(self.clauses, self.hard))
         self.num_terms = len(self.clauses) + len(self.hard)
         self.num_variables = checks.checked_size(num_variables, needed, self.num_terms)
 

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from qiskit_qaoa_params.errors import InputError
 from qiskit_qaoa_params.problems import checks
@@ -41,6 +41,8 @@ class Problem:
     num_variables: int
     num_terms: int
     """The clauses, edges or other terms as given, before any are merged."""
+    labels: tuple[Hashable, ...] | None = None
+    """The user's name for each variable, where the input had names."""
 
     def __init__(
         self,
@@ -55,8 +57,8 @@ class Problem:
         self._products = [ZProduct(checks.checked_variables(v), weight(w)) for v, w in products]
         self._constant = weight(constant)
         needed = max(
-            checks.highest_variable(clause.literals for clause in self._clauses),
-            max((max(variables) + 1 for variables, _ in self._products if variables), default=0),
+            checks.needed_by_literals(clause.literals for clause in self._clauses),
+            checks.needed_by_variables(product.variables for product in self._products),
         )
         self.num_terms = len(self._clauses) + len(self._products)
         self.num_variables = checks.checked_size(num_variables, needed, self.num_terms)
@@ -113,16 +115,30 @@ class Problem:
             paulis.insert(0, ("", (), terms.constant))
         return SparsePauliOp.from_sparse_list(paulis, self.num_variables)
 
+    def compact(self) -> tuple[Problem, tuple[int, ...]]:
+        """Return the same cost on only the variables that it uses, and which those are."""
+        used = self.terms.variables or (0,)
+        if len(used) == self.num_variables:
+            return self, used
+        # The cost does not depend on the others, so any variable can stand in for them. That
+        # keeps tautologies, self-loops and the kind as they are.
+        new = np.zeros(self.num_variables, dtype=int)
+        new[list(used)] = range(len(used))
+        return self._renumbered(new.tolist(), len(used)), used
+
     def summary(self) -> dict[str, Any]:
         """Return the kind and the size."""
         return {"kind": self.kind, "num_variables": self.num_variables, "num_terms": self.num_terms}
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the summary and the constructor's arguments, ready for JSON."""
-        return self.summary() | self._arguments()
+        """Return the kind and the constructor's arguments, ready for JSON."""
+        data = {"kind": self.kind, "num_variables": self.num_variables, **self._arguments()}
+        if self.labels is not None:
+            data["labels"] = [_plain(label) for label in self.labels]
+        return data
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Problem) and self.to_dict() == other.to_dict()
+        return self is other or (isinstance(other, Problem) and self.to_dict() == other.to_dict())
 
     def __hash__(self) -> int:
         return hash(tuple(self.summary().values()))
@@ -130,7 +146,7 @@ class Problem:
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self.num_variables} variables, {self.num_terms} terms>"
 
-    def _bits(self, assignment: ArrayLike) -> np.typing.NDArray[np.bool_]:
+    def _bits(self, assignment: ArrayLike) -> NDArray[np.bool_]:
         values = np.asarray(assignment)
         if values.shape != (self.num_variables,) or not np.isin(values, (0, 1)).all():
             raise InputError(f"an assignment is a list of {self.num_variables} values, each 0 or 1")
@@ -153,19 +169,26 @@ class Problem:
             "constant": self._constant,
         }
 
-    def _renumbered(self, new: Sequence[int], num_variables: int) -> Self:
+    def _renumbered(self, new: Sequence[int], num_variables: int) -> Problem:
         """Return the same kind of problem with variable ``i`` replaced by ``new[i]``."""
-        problem = object.__new__(type(self))
-        Problem.__init__(
-            problem,
+        return Problem(
             num_variables,
             clauses=[(renumber(literals, new), weight) for literals, weight in self._clauses],
             products=[([new[v] for v in variables], w) for variables, w in self._products],
             constant=self._constant,
         )
-        return problem
 
 
 def renumber(literals: Iterable[int], new: Sequence[int]) -> list[int]:
     """Return the literals with variable ``i`` replaced by ``new[i]``."""
     return [new[literal - 1] + 1 if literal > 0 else -new[-literal - 1] - 1 for literal in literals]
+
+
+def _plain(label: Hashable) -> Any:
+    """Keep what JSON can hold of a label, tuples as lists, and turn the rest into text."""
+    if isinstance(label, np.generic):
+        label = label.item()
+    if isinstance(label, tuple):
+        return [_plain(part) for part in label]
+    is_plain = isinstance(label, int | str) or (isinstance(label, float) and math.isfinite(label))
+    return label if is_plain else str(label)

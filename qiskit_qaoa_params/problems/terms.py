@@ -104,7 +104,7 @@ class Terms:
                 f"{longest} literals takes 2^{longest}); a sampler or the built-in simulator "
                 f"needs no operator"
             )
-        products = (product for clause in short for product in _expand(clause))
+        products = (product for clause in short for product in as_products(clause))
         return Terms.simplify([ZProduct((), self.constant), *self.products, *products, *long])
 
 
@@ -124,7 +124,7 @@ def _odd_ones(variables: Iterable[int]) -> tuple[int, ...]:
     return tuple(sorted(odd))
 
 
-def _expand(clause: Clause) -> Iterator[ZProduct]:
+def as_products(clause: Clause) -> Iterator[ZProduct]:
     """Multiply out ``Π (1 ± Z) / 2``: a positive literal is false where ``Z = +1``."""
     share = clause.weight / (1 << len(clause.literals))
     for size in range(len(clause.literals) + 1):

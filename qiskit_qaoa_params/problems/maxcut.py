@@ -1,0 +1,78 @@
+"""Weighted MaxCut."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+from numpy.typing import ArrayLike
+
+from qiskit_qaoa_params.errors import InputError, excerpt
+from qiskit_qaoa_params.problems import checks
+from qiskit_qaoa_params.problems.problem import Problem
+from qiskit_qaoa_params.problems.terms import ZProduct
+
+
+class Edge(NamedTuple):
+    """An edge between two nodes counted from 0."""
+
+    first: int
+    second: int
+    weight: float = 1.0
+
+
+class MaxCut(Problem):
+    """Split a graph's nodes in two. The cost is minus the weight of the edges between the parts.
+
+    Args:
+        edges: ``(u, v)`` or ``(u, v, weight)``, with nodes counted from 0. Parallel edges add up,
+            and a self-loop is never cut.
+        num_variables: The number of nodes, or ``None`` for as many as the edges need.
+        labels: A name for each node.
+
+    Raises:
+        InputError: An edge is malformed, or a weight is not finite.
+    """
+
+    kind = "maxcut"
+
+    def __init__(
+        self,
+        edges: Iterable[Sequence[float]],
+        *,
+        num_variables: int | None = None,
+        labels: Iterable[Hashable] | None = None,
+    ) -> None:
+        self.edges = tuple(map(_checked_edge, edges))
+        needed = checks.needed_by_variables(edge[:2] for edge in self.edges)
+        self.num_terms = len(self.edges)
+        self.num_variables = checks.checked_size(num_variables, needed, self.num_terms)
+        self.labels = checks.checked_labels(labels, self.num_variables)
+
+    def describe(self, assignment: ArrayLike) -> dict[str, float | bool]:
+        """Return the weight and the number of the edges cut."""
+        side = self._bits(assignment).tolist()
+        cut = [weight for first, second, weight in self.edges if side[first] != side[second]]
+        return {"cut_weight": math.fsum(cut), "edges_cut": len(cut)}
+
+    def _given_terms(self) -> Iterator[ZProduct]:
+        for first, second, weight in self.edges:
+            if first != second:
+                yield ZProduct((), -weight / 2)
+                yield ZProduct((first, second), weight / 2)
+
+    def _arguments(self) -> dict[str, Any]:
+        return {"edges": list(map(list, self.edges))}
+
+    def _renumbered(self, new: Sequence[int], num_variables: int) -> MaxCut:
+        edges = [(new[first], new[second], weight) for first, second, weight in self.edges]
+        return MaxCut(edges, num_variables=num_variables)
+
+
+def _checked_edge(edge: Any) -> Edge:
+    if not hasattr(edge, "__len__") or len(edge) not in (2, 3):
+        raise InputError(f"an edge is (u, v) or (u, v, weight), not {excerpt(edge)}")
+    first, second, *weight = edge
+    first, second = checks.checked_variables((first, second))
+    return Edge(first, second, checks.checked_weight(weight[0]) if weight else 1.0)

@@ -1,0 +1,76 @@
+"""Polynomials of any order: Ising models in spins, and QUBO in bits."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from typing import Any, Self
+
+from qiskit_qaoa_params.errors import InputError, excerpt
+from qiskit_qaoa_params.problems import checks
+from qiskit_qaoa_params.problems.problem import Problem
+from qiskit_qaoa_params.problems.terms import Clause, ZProduct, as_products
+
+# Above this order a product of bits stays one clause, rather than 2^order products of Z.
+_MAX_EXPANDED_ORDER = 4
+
+
+class _Polynomial(Problem):
+    def __init__(
+        self,
+        coefficients: Mapping[tuple[int, ...], float] | Iterable[tuple[Iterable[int], float]],
+        *,
+        num_variables: int | None = None,
+        labels: Iterable[Hashable] | None = None,
+    ) -> None:
+        pairs = coefficients.items() if isinstance(coefficients, Mapping) else coefficients
+        self.coefficients = tuple(map(_checked_pair, pairs))
+        needed = checks.needed_by_variables(variables for variables, _ in self.coefficients)
+        self.num_terms = sum(bool(variables) for variables, _ in self.coefficients)
+        self.num_variables = checks.checked_size(num_variables, needed, self.num_terms)
+        self.labels = checks.checked_labels(labels, self.num_variables)
+
+    def _arguments(self) -> dict[str, Any]:
+        return {"coefficients": [[list(variables), w] for variables, w in self.coefficients]}
+
+    def _renumbered(self, new: Sequence[int], num_variables: int) -> Self:
+        pairs = [([new[v] for v in variables], w) for variables, w in self.coefficients]
+        return type(self)(pairs, num_variables=num_variables)
+
+
+class Ising(_Polynomial):
+    """The cost ``Σ w Z_a Z_b …``, where bit 0 is ``Z = +1`` and bit 1 is ``Z = -1``.
+
+    Args:
+        coefficients: Tuples of variables, counted from 0, with their weights, as a mapping or as
+            pairs: ``{(0, 1): 1.0, (2,): -0.5, (): 3.0}`` is ``Z₀Z₁ - Z₂/2 + 3``.
+        num_variables: The number of spins, or ``None`` for as many as the terms need.
+        labels: A name for each variable.
+
+    Raises:
+        InputError: A term is malformed, or a weight is not finite.
+    """
+
+    kind = "ising"
+
+    def _given_terms(self) -> Iterator[ZProduct]:
+        return (ZProduct(*pair) for pair in self.coefficients)
+
+
+class Qubo(_Polynomial):
+    """The cost ``Σ w x_a x_b …`` over bits, of any order. The arguments are those of Ising."""
+
+    kind = "qubo"
+
+    def _given_terms(self) -> Iterator[Clause | ZProduct]:
+        for variables, weight in self.coefficients:
+            all_true = Clause(tuple(-variable - 1 for variable in set(variables)), weight)
+            if len(all_true.literals) <= _MAX_EXPANDED_ORDER:
+                yield from as_products(all_true)
+            else:
+                yield all_true
+
+
+def _checked_pair(pair: Any) -> tuple[tuple[int, ...], float]:
+    if not hasattr(pair, "__len__") or len(pair) != 2:
+        raise InputError(f"a term is (variables, weight), not {excerpt(pair)}")
+    return checks.checked_variables(pair[0]), checks.checked_weight(pair[1])
