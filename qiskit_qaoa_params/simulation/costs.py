@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from qiskit_qaoa_params.angles import Vector
 from qiskit_qaoa_params.problems.terms import Terms
@@ -28,6 +28,11 @@ def tie_tolerance(terms: Terms) -> float:
     if terms.magnitude < _EXACT_INTEGERS and all(weight % 1 == 0 for weight in weights):
         return 0.0
     return (2 + math.sqrt(len(weights))) * sys.float_info.epsilon * terms.magnitude
+
+
+def is_symmetric(terms: Terms) -> bool:
+    """Tell whether flipping every bit changes no term, as in MaxCut."""
+    return not terms.clauses and all(len(variables) % 2 == 0 for variables, _ in terms.products)
 
 
 def bytes_per_cost(terms: Terms) -> int:
@@ -61,12 +66,28 @@ class Costs:
     @cached_property
     def bounds(self) -> tuple[float, float]:
         """The least and the greatest cost."""
-        return self.constant + float(self.values.min()), self.constant + float(self.values.max())
+        return self.constant + self._least, self.constant + float(self.values.max())
 
-    def __getitem__(self, part: slice) -> Vector:
-        """Return the costs of a range of assignments."""
-        values = self.values.take(self.levels[part]) if self.levels.size else self.values[part]
-        return self.constant + values
+    def is_least(self, part: slice) -> NDArray[np.bool_]:
+        """Tell which assignments of a range have the least cost."""
+        if self.levels.size:
+            return self.levels[part] < 1
+        return self.values[part] <= self._least + self.tolerance
+
+    def mapped(self, function: Callable[[Vector], ArrayLike] | None) -> Callable[[slice], Vector]:
+        """Return what gives ``function(C)`` for a range of assignments.
+
+        Without a function it gives ``C`` less the constant, which has the same gradient.
+        """
+
+        def apply(values: Vector) -> Vector:
+            results = values if function is None else function(self.constant + values)
+            return np.broadcast_to(np.asarray(results, dtype=float), values.shape)
+
+        if not self.levels.size:
+            return lambda part: apply(self.values[part])
+        table = apply(self.values)
+        return lambda part: table.take(self.levels[part])
 
     @cached_property
     def ranking(self) -> tuple[Vector, NDArray[np.integer]]:
@@ -85,6 +106,10 @@ class Costs:
         ranks = np.empty_like(order)
         ranks[order] = np.cumsum(is_new) - 1
         return self.constant + ascending[is_new], ranks
+
+    @cached_property
+    def _least(self) -> float:
+        return float(self.values.min())
 
 
 def _weights(terms: Terms) -> list[float]:

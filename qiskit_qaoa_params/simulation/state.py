@@ -2,101 +2,149 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from threading import Lock
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from qiskit_qaoa_params.angles import Angles, Gradient, Vector
-from qiskit_qaoa_params.simulation.costs import Costs
-
-Amplitudes = NDArray[np.complex128]
+from qiskit_qaoa_params.angles import Gradient, Vector
+from qiskit_qaoa_params.simulation import outcomes
+from qiskit_qaoa_params.simulation.engine import Engine
+from qiskit_qaoa_params.simulation.layers import Amplitudes, Circuits, mixer_basis_change
+from qiskit_qaoa_params.simulation.memory import AMPLITUDE_BYTES, check_fits
 
 
 class State:
-    """The state that some angles prepare."""
+    """The state that some angles prepare. Get one from :meth:`Simulator.run`.
 
-    def __init__(self, costs: Costs, num_qubits: int, angles: Angles) -> None:
-        self._costs, self._angles, self._n = costs, angles, num_qubits
-        biases = np.zeros(num_qubits) if angles.biases is None else angles.biases
-        self._terms = [-np.array([[h, 1], [1, -h]]) / np.hypot(1, h) for h in biases]
-        halves = np.arctan2(1, biases) / 2
-        self._bases = [np.array([[np.cos(a), np.sin(a)], [-np.sin(a), np.cos(a)]]) for a in halves]
-        psi = np.ones(1, dtype=complex)
-        for basis in self._bases:
-            psi = np.kron(basis[0], psi)
-        for gamma, beta in zip(angles.gammas, angles.betas, strict=True):
-            psi = self._mix(psi * np.exp(-1j * gamma * costs[:]), beta)
-        self._psi: Amplitudes = psi
+    It owns its amplitudes until it is dropped, and so never goes stale. :meth:`gradient` uses
+    them up, and the next method that needs them runs the circuit again.
+    """
+
+    _stored: Amplitudes | None = None
+
+    def __init__(self, engine: Engine, circuit: Circuits) -> None:
+        self._engine = engine
+        self._circuit = circuit
+        self._num_qubits = engine.tiling.num_qubits
+        self._lock = Lock()
+        self._amplitudes()
+
+    def __del__(self) -> None:
+        if self._stored is not None:
+            self._engine.release(self._stored)
 
     def energy(self) -> float:
         """Return ``⟨C⟩``."""
-        return float(self.probabilities() @ self._costs[:])
+        return self._energy
 
     def statevector(self) -> Amplitudes:
-        """Return the amplitudes."""
-        return self._psi.copy()
+        """Return the amplitudes in Qiskit's order, with the phase that the constant gives."""
+        check_fits(self._num_qubits, AMPLITUDE_BYTES, "the statevector of")
+        phase = self._circuit.global_phase(self._engine.costs.constant)
+        with self._lock:
+            return outcomes.true_amplitudes(self._amplitudes(), self._num_qubits, phase)
 
     def probabilities(self) -> Vector:
-        """Return the probability of each assignment."""
-        return np.abs(self._psi) ** 2
+        """Return the probability of each assignment, in Qiskit's order."""
+        check_fits(self._num_qubits, AMPLITUDE_BYTES // 2, "the probabilities of")
+        probabilities = np.empty(1 << self._num_qubits)
+        with self._lock:
+            for part, chances in outcomes.probabilities(self._amplitudes(), self._num_qubits):
+                probabilities[part] = chances
+        return probabilities
 
     def success_probability(self) -> float:
-        """Return the probability of the least cost."""
-        return float(self.cost_distribution()[1][0])
+        """Return the probability of a cost within :func:`tie_tolerance` of the least."""
+        is_least = self._engine.costs.is_least
+        with self._lock:
+            chunks = outcomes.probabilities(self._amplitudes(), self._num_qubits)
+            return min(1.0, float(sum(chances[is_least(part)].sum() for part, chances in chunks)))
 
     def cost_distribution(self) -> tuple[Vector, Vector]:
-        """Return the distinct costs, ascending, and their probabilities."""
-        costs, ranks = self._costs.ranking
-        return costs.copy(), np.bincount(ranks, self.probabilities()).astype(float)
+        """Return the costs that some assignment has, ascending, and their probabilities."""
+        costs, ranks = self._engine.costs.ranking
+        distribution = np.zeros(costs.size)
+        with self._lock:
+            for part, chances in outcomes.probabilities(self._amplitudes(), self._num_qubits):
+                np.add.at(distribution, ranks[part], chances)
+        return costs.copy(), distribution
 
     def z_expectations(self) -> Vector:
         """Return each ``⟨Z_j⟩``."""
-        p = self.probabilities()
-        return np.array([1 - 2 * p.reshape(-1, 2, 1 << j)[:, 1].sum() for j in range(self._n)])
+        with self._lock:
+            return outcomes.z_expectations(self._amplitudes(), self._num_qubits)
 
     def mixer_energy(self) -> float:
-        """Return ``⟨H_M⟩``."""
-        return float(np.vdot(self._psi, self._mixer(self._psi)).real)
+        """Return ``⟨H_M⟩``, with the biases of the angles."""
+        with self._lock, self._in_mixer_basis() as rotated:
+            return -float(outcomes.z_expectations(rotated, self._num_qubits).sum())
 
     def sample(self, shots: int, rng: np.random.Generator) -> NDArray[np.bool_]:
-        """Measure every qubit."""
-        return self._sample(self._psi, shots, rng)
+        """Measure every qubit, and return a row for each shot and a column for each variable."""
+        with self._lock:
+            return outcomes.sample(self._amplitudes(), self._num_qubits, shots, rng)
 
     def sample_mixer_basis(self, shots: int, rng: np.random.Generator) -> NDArray[np.bool_]:
-        """Measure every qubit's mixer term."""
-        psi = self._psi
-        for qubit, basis in enumerate(self._bases):
-            psi = _apply(basis, qubit, psi)
-        return self._sample(psi, shots, rng)
+        """Measure every qubit's mixer term. Bit 0 is its ground state: ``H_M = -Σ (1 - 2 bit)``."""
+        with self._lock, self._in_mixer_basis() as rotated:
+            return outcomes.sample(rotated, self._num_qubits, shots, rng)
 
     def gradient(
         self, of_cost: Callable[[Vector], ArrayLike] | None = None, mixer_weight: float = 0.0
     ) -> Gradient:
-        """Return the gradient of ``⟨f(C)⟩ + mixer_weight ⟨H_M⟩``."""
-        psi, costs, angles = self._psi, self._costs[:], self._angles
-        adjoint = np.asarray(of_cost(costs) if of_cost else costs) * psi
-        adjoint += mixer_weight * self._mixer(psi)
-        gradient = Gradient(np.empty(angles.depth), np.empty(angles.depth))
-        for layer in reversed(range(angles.depth)):
-            gradient.betas[layer] = 2 * np.vdot(adjoint, self._mixer(psi)).imag
-            undo = np.exp(1j * angles.gammas[layer] * costs)
-            psi, adjoint = (undo * self._mix(v, -angles.betas[layer]) for v in (psi, adjoint))
-            gradient.gammas[layer] = 2 * np.vdot(adjoint, costs * psi).imag
+        """Return the gradient of ``⟨f(C)⟩ + mixer_weight · ⟨H_M⟩`` by the adjoint method.
+
+        Args:
+            of_cost: ``f``, applied to each item of an array of costs. It may be called many times.
+                The default is the cost itself.
+            mixer_weight: The weight of the mixer's energy.
+
+        Raises:
+            TooLargeError: There is no memory for a second state.
+        """
+        engine, of_energy = self._engine, of_cost is None and not mixer_weight
+        with self._lock:
+            state, adjoint = self._amplitudes(), engine.borrow("the gradient of")
+            if not of_energy:
+                weights = engine.costs.mapped(of_cost)
+                for part in outcomes.chunks(state.size):
+                    np.multiply(state[part], weights(part), out=adjoint[part])
+            if mixer_weight:
+                self._add_mixer_term(adjoint, mixer_weight)
+            self._stored = None
+            gradient = engine.differentiate(self._circuit, state, adjoint, of_energy=of_energy)
+        engine.release(adjoint)
+        engine.release(state)
         return gradient
 
-    def _mix(self, psi: Amplitudes, beta: float) -> Amplitudes:
-        for qubit, term in enumerate(self._terms):
-            psi = _apply(np.cos(beta) * np.eye(2) - 1j * np.sin(beta) * term, qubit, psi)
-        return psi
+    def _amplitudes(self) -> Amplitudes:
+        if self._stored is None:
+            state = self._engine.borrow()
+            self._energy = float(self._engine.evolve(self._circuit.layers, state)[0])
+            self._stored = state
+        return self._stored
 
-    def _mixer(self, psi: Amplitudes) -> Amplitudes:
-        return sum((_apply(term, j, psi) for j, term in enumerate(self._terms)), 0 * psi)
+    @property
+    def _biases(self) -> Vector:
+        biases = self._circuit.biases
+        return np.zeros(self._num_qubits) if biases is None else biases[0]
 
-    def _sample(self, psi: Amplitudes, shots: int, rng: np.random.Generator) -> NDArray[np.bool_]:
-        outcomes = rng.choice(psi.size, shots, p=np.abs(psi) ** 2)
-        return (outcomes[:, np.newaxis] >> np.arange(self._n) & 1).astype(bool)
+    @contextmanager
+    def _in_mixer_basis(self) -> Iterator[Amplitudes]:
+        engine, stored = self._engine.unfolded, self._amplitudes()
+        rotated = engine.borrow("the mixer basis of")
+        outcomes.unfold(stored, rotated)
+        engine.evolve(mixer_basis_change(self._biases), rotated)
+        yield rotated
+        engine.release(rotated)
 
-
-def _apply(gate: ArrayLike, qubit: int, psi: Amplitudes) -> Amplitudes:
-    return np.asarray(np.matmul(gate, psi.reshape(-1, 2, 1 << qubit))).ravel()
+    def _add_mixer_term(self, adjoint: Amplitudes, weight: float) -> None:
+        """Add ``weight · H_M|state⟩``. In its own basis ``H_M`` is the diagonal ``2|x| - n``."""
+        with self._in_mixer_basis() as rotated:
+            for part in outcomes.chunks(rotated.size):
+                rotated[part] *= weight * (2 * outcomes.ones_in(part) - self._num_qubits)
+            self._engine.unfolded.evolve(mixer_basis_change(self._biases, back=True), rotated)
+            adjoint += rotated[: adjoint.size]

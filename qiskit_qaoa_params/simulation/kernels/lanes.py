@@ -1,0 +1,211 @@
+"""A few words for writing vector loops, which Numba's auto-vectoriser would not find.
+
+A function marked ``@emitted`` runs once, while a kernel that calls it is compiled. Its arguments
+are symbols, and each operation on them emits an LLVM instruction. So Python's own loops and lists
+unroll into straight code on registers, and only ``loop`` and ``cases`` remain at run time. LLVM
+maps the vectors onto whatever the processor has.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, cast
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+PAIR = 2
+"""The amplitudes in one vector, whose lanes are their real and imaginary parts in turn."""
+
+_DOUBLE, _INDEX, _LANE = ir.DoubleType(), ir.IntType(64), ir.IntType(32)
+_VECTOR = ir.VectorType(_DOUBLE, 2 * PAIR)
+
+
+@dataclass(frozen=True)
+class Value:
+    """An integer, a float or a vector of floats. Floats broadcast against vectors."""
+
+    builder: Any
+    llvm: Any
+
+    def __add__(self, other: Operand) -> Value:
+        return self._combine("add", other)
+
+    def __sub__(self, other: Operand) -> Value:
+        return self._combine("sub", other)
+
+    def __mul__(self, other: Operand) -> Value:
+        return self._combine("mul", other)
+
+    def __floordiv__(self, other: Operand) -> Value:
+        return self._combine("udiv", other)
+
+    def __and__(self, other: Operand) -> Value:
+        return self._combine("and_", other)
+
+    def __rshift__(self, other: Operand) -> Value:
+        return self._combine("lshr", other)
+
+    def __neg__(self) -> Value:
+        return self * -1
+
+    def at_most(self, limit: int) -> Value:
+        """Return the lesser of two integers."""
+        is_less = self.builder.icmp_signed("<", self.llvm, _INDEX(limit))
+        return self._new(self.builder.select(is_less, self.llvm, _INDEX(limit)))
+
+    def broadcast(self) -> Value:
+        """Return a float in every lane."""
+        return self._new(_as_type(self, _VECTOR))
+
+    def shuffled(self, *lanes: int, then: Value | None = None) -> Value:
+        """Pick lanes by number. Those of ``then`` are numbered after our own."""
+        mask = ir.Constant(ir.VectorType(_LANE, len(lanes)), list(lanes))
+        return self._new(self.builder.shuffle_vector(self.llvm, (then or self).llvm, mask))
+
+    def total(self) -> Value:
+        """Add up the lanes."""
+        first, *others = (
+            self._new(self.builder.extract_element(self.llvm, _LANE(lane)))
+            for lane in range(self.llvm.type.count)
+        )
+        return sum(others, first)
+
+    def rounded(self) -> Value:
+        """Round each lane to the nearest whole number."""
+        return self._call(f"llvm.rint.v{self.llvm.type.count}f64")
+
+    def parity(self) -> Value:
+        """Return 1 for an integer with an odd number of bits set, and else 0."""
+        return self._call("llvm.ctpop.i64") & 1
+
+    def _call(self, name: str) -> Value:
+        signature = ir.FunctionType(self.llvm.type, [self.llvm.type])
+        function = cgutils.get_or_insert_function(self.builder.module, signature, name)
+        return self._new(self.builder.call(function, [self.llvm]))
+
+    def _combine(self, operation: str, other: Operand) -> Value:
+        operands = self.llvm, _as_type(other, self.llvm.type)
+        if self.llvm.type == _INDEX:
+            return self._new(getattr(self.builder, operation)(*operands))
+        # "contract" lets a product and a sum fuse, and allows nothing else.
+        return self._new(getattr(self.builder, f"f{operation}")(*operands, flags=["contract"]))
+
+    def _new(self, llvm: Any) -> Value:
+        return Value(self.builder, llvm)
+
+
+Operand = Value | float | tuple[float, ...]
+Emitter = Callable[..., Value | None]
+
+
+@dataclass(frozen=True)
+class Memory:
+    """A contiguous array. Nothing checks its bounds."""
+
+    builder: Any
+    data: Any
+    size: Value
+    item_bytes: int
+
+    def __getitem__(self, index: Value | int) -> Value:
+        """Read a float or a byte."""
+        item = self.builder.load(self.address(index))
+        is_float = item.type == _DOUBLE
+        return Value(self.builder, item if is_float else self.builder.zext(item, _INDEX))
+
+    def __setitem__(self, index: Value | int, value: Value) -> None:
+        """Write a float, or a vector's worth of memory."""
+        self.builder.store(value.llvm, self._pointer(index, value.llvm.type), align=8)
+
+    def load(self, index: Value | int, lanes: int = 2 * PAIR) -> Value:
+        """Read a vector: by default, the amplitudes at ``index`` and ``index + 1``."""
+        vector = ir.VectorType(_DOUBLE, lanes)
+        return Value(self.builder, self.builder.load(self._pointer(index, vector), align=8))
+
+    def copy(self, index: Value, source: Memory, origin: Value, count: int) -> None:
+        """Copy ``count`` items of any type from ``source``."""
+        addresses = self.address(index), source.address(origin)
+        cgutils.raw_memcpy(self.builder, *addresses, _INDEX(count), self.item_bytes)
+
+    def address(self, index: Value | int) -> Any:
+        """Return the LLVM pointer to an item."""
+        return self.builder.gep(self.data, [_as_type(index, _INDEX)], inbounds=True)
+
+    def _pointer(self, index: Value | int, pointee: Any) -> Any:
+        return self.builder.bitcast(self.address(index), pointee.as_pointer())
+
+
+class Sum:
+    """A vector that grows over the turns of a loop, from zero."""
+
+    def __init__(self, beside: Memory) -> None:
+        self._builder = beside.builder
+        zero = _as_type(0.0, _VECTOR)
+        self._slot = cgutils.alloca_once_value(self._builder, zero)
+
+    @property
+    def value(self) -> Value:
+        """The sum so far."""
+        return Value(self._builder, self._builder.load(self._slot))
+
+    def add(self, term: Value) -> None:
+        """Add to each lane."""
+        self._builder.store((self.value + term).llvm, self._slot)
+
+
+def loop(stop: Value, step: Value | int = 1) -> Iterator[Value]:
+    """Emit the body of a ``for`` statement as a loop over ``range(0, stop, step)``."""
+    builder = stop.builder
+    with cgutils.for_range_slice(builder, _INDEX(0), stop.llvm, _as_type(step, _INDEX)) as turn:
+        yield Value(builder, turn[0])
+
+
+def cases(value: Value, choices: Sequence[int]) -> Iterator[int]:
+    """Emit the body of a ``for`` statement for each choice, to run when ``value`` equals it."""
+    for choice in choices:
+        with value.builder.if_then(value.builder.icmp_signed("==", value.llvm, _INDEX(+choice))):
+            yield choice
+
+
+def times(pair: Value, factors: Value) -> Value:
+    """Multiply two pairs of complex numbers."""
+    direct = pair * factors.shuffled(0, 0, 2, 2)
+    crossed = pair.shuffled(1, 0, 3, 2) * factors.shuffled(1, 1, 3, 3)
+    return (direct - crossed).shuffled(0, 5, 2, 7, then=direct + crossed)
+
+
+def emitted(returns: Any = types.none) -> Callable[[Emitter], Callable[..., Any]]:
+    """Let kernels call a function of symbols, whose result has the Numba type ``returns``."""
+
+    def decorate(function: Emitter) -> Callable[..., Any]:
+        def lower(context: Any, builder: Any, signature: Any, packed: Any) -> Any:
+            arguments = zip(signature.args[0], cgutils.unpack_tuple(builder, *packed), strict=True)
+            result = function(*(_symbol(context, builder, *argument) for argument in arguments))
+            return context.get_dummy_value() if result is None else result.llvm
+
+        def resolve(context: Any, *kinds: Any) -> Any:
+            return returns(types.StarArgTuple.from_types(kinds)), lower
+
+        return cast(Callable[..., Any], intrinsic(resolve))
+
+    return decorate
+
+
+def _symbol(context: Any, builder: Any, kind: Any, argument: Any) -> Value | Memory:
+    if not isinstance(kind, types.Array):
+        return Value(builder, argument)
+    array = context.make_array(kind)(context, builder, argument)
+    return Memory(builder, array.data, Value(builder, array.nitems), kind.dtype.bitwidth // 8)
+
+
+def _as_type(operand: Operand, wanted: Any) -> Any:
+    if not isinstance(operand, Value):
+        return ir.Constant(wanted, list(operand) if isinstance(operand, tuple) else operand)
+    if operand.llvm.type == wanted:
+        return operand.llvm
+    first = operand.builder.insert_element(ir.Constant(wanted, None), operand.llvm, _LANE(0))
+    return Value(operand.builder, first).shuffled(*[0] * wanted.count).llvm

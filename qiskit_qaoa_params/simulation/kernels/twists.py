@@ -1,0 +1,96 @@
+"""Products of one diagonal matrix a qubit: the start state, and the biased mixer's twists.
+
+Seen as a square, a tile takes one factor from its row and one from its column. ``edges`` has room
+for both: the columns' factors first, and then the rows'.
+"""
+
+from __future__ import annotations
+
+from qiskit_qaoa_params.angles import Vector
+from qiskit_qaoa_params.simulation.kernels.compiler import subroutine
+from qiskit_qaoa_params.simulation.kernels.lanes import (
+    PAIR,
+    Memory,
+    Sum,
+    emitted,
+    loop,
+    times,
+)
+from qiskit_qaoa_params.simulation.kernels.tiles import Tile
+from qiskit_qaoa_params.simulation.layers import Amplitudes
+
+
+@subroutine
+def twist(tile: Tile, state: Amplitudes, diagonals: Amplitudes, edges: Amplitudes) -> None:
+    """Multiply each amplitude by ``Π diagonals[j, x_j]``."""
+    columns, rows = _split(tile, edges)
+    columns[0] = rows[0] = common = 1 + 0j
+    for qubit in range(len(diagonals)):
+        stride = _stride(tile, qubit)
+        if stride == 0:
+            common *= diagonals[qubit, tile.origin >> qubit & 1]
+            continue
+        edge, half = (columns, stride) if stride < columns.size else (rows, stride // columns.size)
+        for k in range(half):
+            edge[half + k] = edge[k] * diagonals[qubit, 1]
+            edge[k] *= diagonals[qubit, 0]
+    for k in range(rows.size):
+        rows[k] *= common
+    _multiply(state, columns, rows)
+
+
+@subroutine
+def twist_overlaps(
+    tile: Tile, state: Amplitudes, adjoint: Amplitudes, edges: Amplitudes, overlaps: Vector
+) -> None:
+    """Set ``overlaps[j]`` to ``Im⟨adjoint|x_j|state⟩``, where ``x_j`` is the bit of qubit j."""
+    columns, rows = _split(tile, edges)
+    for k in range(columns.size):
+        columns[k] = 0
+    _sum_crossed(state, adjoint, columns, rows)
+    for qubit in range(overlaps.size):
+        stride = _stride(tile, qubit)
+        edge, bit = (columns, stride) if stride < columns.size else (rows, stride // columns.size)
+        overlaps[qubit] = 0
+        for k in range(edge.size):
+            if k & bit or (stride == 0 and tile.origin >> qubit & 1):
+                overlaps[qubit] += edge[k].real - edge[k].imag
+
+
+@subroutine
+def _split(tile: Tile, edges: Amplitudes) -> tuple[Amplitudes, Amplitudes]:
+    width = PAIR
+    while width * width < tile.size:
+        width *= 2
+    return edges[:width], edges[width : width + tile.size // width]
+
+
+@subroutine
+def _stride(tile: Tile, qubit: int) -> int:
+    """Return a qubit's stride within the tile, or 0 if its bit is the same all over."""
+    stride = 1 << qubit
+    if stride < tile.run:
+        return stride
+    return stride // tile.size * tile.run if tile.run < tile.size else 0
+
+
+@emitted()
+def _multiply(state: Memory, columns: Memory, rows: Memory) -> None:
+    for row in loop(rows.size):
+        factor = rows.load(row, 2).shuffled(0, 1, 0, 1)
+        for column in loop(columns.size, PAIR):
+            index = row * columns.size + column
+            state[index] = times(times(state.load(index), factor), columns.load(column))
+
+
+@emitted()
+def _sum_crossed(state: Memory, adjoint: Memory, columns: Memory, rows: Memory) -> None:
+    """Sum ``Re a Im s`` and ``Im a Re s``, the two terms of ``Im(a* s)``, along both edges."""
+    for row in loop(rows.size):
+        along_row = Sum(state)
+        for column in loop(columns.size, PAIR):
+            index = row * columns.size + column
+            crossed = adjoint.load(index) * state.load(index).shuffled(1, 0, 3, 2)
+            columns[column] = columns.load(column) + crossed
+            along_row.add(crossed)
+        rows[row] = along_row.value.shuffled(0, 1) + along_row.value.shuffled(2, 3)

@@ -1,0 +1,45 @@
+"""Threads that help the caller with a kernel."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from functools import cache
+
+
+def usable_cores() -> int:
+    """Return the number of cores that this process may run on."""
+    if sys.platform == "linux":
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def run_together(work: Callable[[], None], threads: int) -> None:
+    """Call ``work`` here, and on ``threads - 1`` other threads if they are free in time.
+
+    Each call must take what work is left, so that the caller's alone is enough. When this returns,
+    so have all the others.
+    """
+    helpers: list[Future[None]] = []
+    # No thread starts when the interpreter is shutting down or the system has none to give.
+    with suppress(RuntimeError):
+        helpers.extend(_pool().submit(work) for _ in range(threads - 1))
+    try:
+        work()
+    finally:
+        started = [helper for helper in helpers if not helper.cancel()]
+    for helper in started:
+        helper.result()
+
+
+@cache
+def _pool() -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(os.cpu_count(), thread_name_prefix="qaoa-simulator")
+
+
+if sys.platform != "win32":
+    # A forked child has none of its parent's threads.
+    os.register_at_fork(after_in_child=_pool.cache_clear)
