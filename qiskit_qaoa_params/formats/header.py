@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, dropwhile, islice
 
 from qiskit_qaoa_params.errors import InputError, excerpt
 from qiskit_qaoa_params.formats.numbers import is_numeric, parse_integer
 from qiskit_qaoa_params.formats.source import Source
-from qiskit_qaoa_params.formats.tokens import word_rows
+from qiskit_qaoa_params.formats.tokens import SAMPLE_LINES, word_rows
 from qiskit_qaoa_params.problems.checks import check_limits
+
+NO_PROBLEM_LINE = "the p line is missing, so nothing shows whether the file is complete"
 
 
 @dataclass(frozen=True)
@@ -52,27 +54,26 @@ def is_problem_line(words: list[str]) -> bool:
 
 def is_title(words: list[str]) -> bool:
     """Whether a line above the data of a format of numbers is prose or column names."""
-    is_keyword_line = words[0].lower() in ("e", "h", "x") and all(map(is_numeric, words[1:]))
-    if is_keyword_line or is_problem_line(words) or is_numeric(words[0].lstrip("xX")):
-        return False
-    return True
+    first, *rest = words
+    is_data = is_numeric(first.lstrip("xX")) or (
+        first.lower() in ("e", "h", "x") and all(map(is_numeric, rest))
+    )
+    return not is_data and not is_problem_line(words)
 
 
 def rows_below_title(source: Source) -> Iterator[list[str]]:
     """Yield the words of each line, from the first that is neither a comment nor a title."""
     rows = word_rows(source)
-    for words in rows:
-        if not is_title(words):
-            return chain([words], rows)
-    return rows
+    first = next(dropwhile(is_title, islice(rows, SAMPLE_LINES)), None)
+    if first is None:
+        raise InputError("the file holds no problem, only comments or text")
+    return chain([first], rows)
 
 
 def read_dimacs_header(source: Source) -> tuple[Header | None, Iterator[list[str]]]:
     """Return the ``p`` line's header, if the file starts with one, and the rows after it."""
     rows = rows_below_title(source)
-    first = next(rows, None)
-    if first is None:
-        raise InputError("the file holds no problem, only comments or text")
+    first = next(rows)
     if is_problem_line(first):
         return Header.parse(source, first[2:]), rows
     return None, chain([first], rows)

@@ -65,11 +65,6 @@ def parse_json_value(text: str) -> Any:
     return parse_json(Source(name="", suffix="", data=text.encode()))
 
 
-def dump_json(value: Any) -> str:
-    """Return a value as JSON on one line, in ASCII."""
-    return json.dumps(value)
-
-
 def _check_size(data: bytes) -> None:
     """Bound the objects that parsing makes, each many times the size of its text."""
     if data.count(b",") + data.count(b":") > limits.MAX_VALUES:

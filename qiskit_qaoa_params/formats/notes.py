@@ -5,14 +5,15 @@ A note is one line, such as ``c qaoa-params kind=xor`` or ``# qaoa-params label=
 
 from __future__ import annotations
 
+import json
 import re
-from collections.abc import Iterable
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 from urllib.parse import quote, unquote
 
 from qiskit_qaoa_params.errors import unknown
-from qiskit_qaoa_params.formats.json_text import dump_json, parse_json_value
+from qiskit_qaoa_params.formats.json_text import parse_json_value
 from qiskit_qaoa_params.formats.numbers import parse_integer
 from qiskit_qaoa_params.formats.source import Source
 from qiskit_qaoa_params.problems.checks import check_limits
@@ -48,7 +49,7 @@ def read_notes(source: Source) -> Notes:
     return notes
 
 
-def format_notes(notes: Notes, comment_mark: str) -> Iterable[str]:
+def format_notes(notes: Notes, comment_mark: str) -> Iterator[str]:
     """Yield the lines that record the notes."""
     start = f"{comment_mark} qaoa-params"
     if notes.kind:
@@ -57,7 +58,7 @@ def format_notes(notes: Notes, comment_mark: str) -> Iterable[str]:
         yield f"{start} variables={notes.num_variables}"
     for label in notes.labels:
         # Percent-encoding leaves a spreadsheet no delimiter at which to start a cell.
-        yield f"{start} label={quote(dump_json(label), safe='')}"
+        yield f"{start} label={quote(json.dumps(label), safe='')}"
 
 
 def checked_kind(kind: object) -> str:

@@ -8,14 +8,15 @@ import re
 from qiskit_qaoa_params.errors import InputError, TooLargeError, excerpt
 from qiskit_qaoa_params.formats.limits import MAX_NUMBER_LENGTH
 from qiskit_qaoa_params.formats.source import Source
-from qiskit_qaoa_params.problems.checks import MIN_WEIGHT, checked_weight
+from qiskit_qaoa_params.problems.checks import MIN_WEIGHT
 
-_NUMBER = re.compile(r"[-+−]?(\d++[.,]?\d*+|[.,]\d++)(e[-+−]?\d++)?", re.IGNORECASE)
+_NUMBER = re.compile(r"[-+−]?(\d++(\.\d*+|,\d++)?|\.\d++)(e[-+−]?\d++)?", re.IGNORECASE)
 _GROUPED = re.compile(r"[-+−]?\d{1,3}([.,'\s]\d{3})+([.,]\d+)?")
 # The mark in 1,234 or 1.234 may set off either decimals or thousands.
 _EITHER_WAY = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
 _NONZERO = re.compile(r"[^eE]*[1-9]")
 _EXACT_FLOATS = 1 << 53
+_SAFE_DIGITS = 15  # Any number of so many digits is below _EXACT_FLOATS.
 
 
 def is_number(word: str) -> bool:
@@ -56,7 +57,9 @@ def is_integer(word: str) -> bool:
 
 def parse_integer(word: str, what: str) -> int:
     """Return a whole number, also from ``3.0`` or ``3e+00``, as NumPy and pandas write it."""
-    if word.isdecimal() or (is_number(word) and not _EITHER_WAY.fullmatch(word)):
+    if len(word) <= _SAFE_DIGITS and word.removeprefix("-").isdecimal():
+        return int(word)
+    if is_number(word) and not _EITHER_WAY.fullmatch(word):
         value = parse_number(word, what)
         if abs(value) >= _EXACT_FLOATS:
             raise TooLargeError(f"{excerpt(word)} is far past the limit for {what}")
@@ -79,21 +82,26 @@ class WeightParser:
         self._first_doubtful: dict[str, tuple[int | None, str]] = {}
 
     def parse(self, word: str) -> float:
-        """Return a weight, taking a point or a comma to set off decimals."""
+        """Return a weight of any size, taking a point or a comma to set off decimals."""
         value = parse_number(word, "a weight")
         if isinstance(value, float):
             if _EITHER_WAY.fullmatch(word):
                 self._first_doubtful.setdefault(word[-4], (self._source.line, word))
             elif "," in word:
                 self._has_decimal_comma = True
-        return checked_weight(value)
+        return value
 
     def refuse_ambiguity(self) -> None:
-        """After the last weight, refuse one whose mark is not the file's decimal mark."""
+        """After the last weight, refuse one whose mark may not be the file's decimal mark."""
         doubtful = self._first_doubtful.get("." if self._has_decimal_comma else ",")
-        if doubtful:
-            self._source.line, word = doubtful
-            whole, rest = word[:-4], word[-3:]
-            raise InputError(
-                f"{word} is ambiguous; write {whole}{rest} or {whole}{word[-4]}{rest}0"
-            )
+        if doubtful is None:
+            return
+        line, word = doubtful
+        whole, mark, rest = word[:-4], word[-4], word[-3:]
+        # Spreadsheets put semicolons between cells just where the comma is the decimal mark.
+        if mark == "," and any(
+            cell.encode() in self._source.data for cell in (f";{word}", f"{word};")
+        ):
+            return
+        self._source.line = line
+        raise InputError(f"the weight {word} is ambiguous; write {whole}{rest} or {word}0")

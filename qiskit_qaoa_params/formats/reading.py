@@ -2,15 +2,34 @@
 
 from __future__ import annotations
 
-from qiskit_qaoa_params.formats import cnf
+from qiskit_qaoa_params.formats import json_edge_list
+from qiskit_qaoa_params.formats.detection import choose_reader, is_json
 from qiskit_qaoa_params.formats.files import FilePath
-from qiskit_qaoa_params.formats.notes import checked_kind
+from qiskit_qaoa_params.formats.notes import Notes, checked_kind, read_notes
 from qiskit_qaoa_params.formats.source import open_source
 from qiskit_qaoa_params.problems import Problem
 
 
 def read_problem(path: FilePath, *, kind: str | None = None) -> Problem:
-    """Read a problem from a file."""
+    """Read a problem from a CNF, WCNF, rudy, DIMACS graph, edge list or JSON edge list file.
+
+    The content tells the format, the compression and the encoding. Where a file has one sensible
+    reading but may mean another, a ``QAOAWarning`` says which was taken.
+
+    Args:
+        path: The file, or ``"-"`` for standard input.
+        kind: What the file means. Clauses are ``"sat"``, ``"one-in-three"`` or ``"xor"``, and a
+            graph is ``"maxcut"``, ``"ising"`` or ``"xor"``. The default is the kind that the file
+            records, or else the first of these.
+
+    Raises:
+        InputError: The file cannot be read, is malformed or ambiguous, or cannot mean ``kind``.
+        TooLargeError: The file is past a limit.
+    """
     kind = None if kind is None else checked_kind(kind)
     with open_source(path) as source:
-        return cnf.read(source, kind)
+        if is_json(source):
+            return json_edge_list.read(source, Notes(kind))
+        notes = read_notes(source)
+        notes.kind = kind or notes.kind
+        return choose_reader(source, notes)(source, notes)

@@ -9,17 +9,18 @@ from itertools import islice
 
 from qiskit_qaoa_params.errors import InputError, TooLargeError
 from qiskit_qaoa_params.formats.limits import MAX_VALUES
-from qiskit_qaoa_params.formats.numbers import is_number
+from qiskit_qaoa_params.formats.numbers import is_numeric
 from qiskit_qaoa_params.formats.source import Source
 
-_SAMPLE_LINES = 100
+SAMPLE_LINES = 100  # How much of a file shows its format and its layout.
 
-_NEEDS_CLEANING = re.compile(r'[,;"#%/*C]|c')
-_WORD_COMMENT = re.compile(r'^[\s"]*[cC*]|[\s,;][cC](?=\s|$)|[#%]|//')
-_LIST_COMMA = re.compile(r"(?<!\d),|,(?!\d)")
-_QUOTED = re.compile(r'"[^"]*"')
-_CELL_COMMENT = re.compile(r'(?P<quoted>"[^"]*")|(^\s*|(?<=[\s,;])(?!.\d))(#|%|//).*')
-_SPACED_CELL = re.compile(r'"([^"]*)"|(\{.*\}|\S+)')
+_NEEDS_CLEANING = re.compile(r'[,;|"#%/*cC]')
+_WORD_COMMENT = re.compile(r'^[\s"]*+[cC*]|[\s,;][cC](?=\s|$)|[#%]|//')
+_WORD_SEPARATORS = str.maketrans(';|"', "   ")
+# A mark before a digit, as in "Gate #3", belongs to a name unless it starts the line.
+_CELL_COMMENT = re.compile(r'(?P<quoted>"[^"]*+")|(^\s*+|(?<=[\s,;])(?!.\d))(#|%|//).*')
+_QUOTED = re.compile(r'"[^"]*+"')
+_SPACED_CELL = re.compile(r'"([^"]*+)"|(\{.*|\S+)')
 _EXCEL_HINT = re.compile(r'"?sep=.?"?', re.IGNORECASE)
 
 
@@ -37,7 +38,7 @@ def word_rows(source: Source) -> Iterator[list[str]]:
 
 def cell_rows(source: Source) -> Iterator[list[str]]:
     """Yield the cells of each line, for tables, whose cells may be quoted or hold spaces."""
-    delimiter = _delimiter(list(islice(_table_lines(source), _SAMPLE_LINES)))
+    delimiter = _delimiter(list(islice(_table_lines(source), SAMPLE_LINES)))
     for line in _table_lines(source):
         cells = _cells(line, delimiter)
         while cells and not cells[-1]:
@@ -48,13 +49,11 @@ def cell_rows(source: Source) -> Iterator[list[str]]:
 
 def _cleaned_words(line: str) -> list[str]:
     line = _WORD_COMMENT.split(line, maxsplit=1)[0]
-    if ";" in line:
-        return line.replace(";", " ").replace('"', " ").split()
-    words = _LIST_COMMA.sub(" ", line).split()
-    if len(words) > 1 and all(is_number(word.strip('"')) for word in words if "," in word):
-        if not _LIST_COMMA.search(line) or '"' in line:
-            return [word.strip('"') for word in words]
-    return [word for cell in _cells(line, ",") for word in cell.replace('"', " ").split()]
+    words = line.translate(_WORD_SEPARATORS).split()
+    commas_are_decimal = len(words) > 1 and all(is_numeric(word) for word in words if "," in word)
+    if commas_are_decimal or "," not in line:
+        return words
+    return " ".join(_cells(line, ",")).translate(_WORD_SEPARATORS).split()
 
 
 def _table_lines(source: Source) -> Iterator[str]:
@@ -66,28 +65,32 @@ def _table_lines(source: Source) -> Iterator[str]:
 
 
 def _delimiter(lines: list[str]) -> str | None:
-    """Return what separates the cells of most lines, or ``None`` for white space."""
-    lines = [_QUOTED.sub("text", line).partition("{")[0].strip() for line in lines]
+    """Return what separates the cells of a table, or ``None`` for white space."""
+    # Titles above the table have no delimiter, so the lower half speaks for it.
+    lines = [_QUOTED.sub("text", line).partition("{")[0] for line in lines[len(lines) // 2 :]]
     votes = {
         ";": sum(";" in line for line in lines),
-        "\t": sum("\t" in line and not _mixes_spaces(line) for line in lines),
-        ",": sum("," in line and not _has_decimal_comma(line) for line in lines),
+        "\t": sum(map(_is_tab_separated, lines)),
+        ",": sum(map(_is_comma_separated, lines)),
         "|": sum("|" in line for line in lines),
     }
-    # A title has no delimiter, so the last line speaks for the table where the vote is close.
-    return next((mark for mark, count in votes.items() if 2 * count >= len(lines) > 0), None)
+    return next((mark for mark, count in votes.items() if 2 * count > len(lines)), None)
 
 
-def _mixes_spaces(line: str) -> bool:
-    """Whether spaces separate numbers too, so that the tabs are only more white space."""
-    return any(
-        " " in cell.strip() and all(map(is_number, cell.split())) for cell in line.split("\t")
-    )
+def _is_tab_separated(line: str) -> bool:
+    """Whether tabs separate cells, and are not padding or mixed with spaces between numbers."""
+    cells = [cell.split() for cell in line.split("\t")]
+    has_two_in_one = any(len(words) > 1 and all(map(is_numeric, words)) for words in cells)
+    is_padded = not all(cells) or ",\t" in line
+    return len(cells) > 1 and not has_two_in_one and not is_padded
 
 
-def _has_decimal_comma(line: str) -> bool:
-    *nodes, weight = line.split()
-    return len(nodes) >= 2 and is_number(weight) and not any("," in node for node in nodes)
+def _is_comma_separated(line: str) -> bool:
+    """Whether there is a comma other than the decimal comma of ``u v 0,5``."""
+    words = line.split()
+    if len(words) > 2 and is_numeric(words[-1]):
+        words.pop()
+    return any("," in word for word in words)
 
 
 def _cells(line: str, delimiter: str | None) -> list[str]:
