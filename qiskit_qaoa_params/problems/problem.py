@@ -155,7 +155,9 @@ class Problem:
     # A kind overrides the methods below.
 
     def _given_terms(self) -> Iterator[Clause | ZProduct]:
-        yield from (*self._clauses, *self._products, ZProduct((), self._constant))
+        yield from self._clauses
+        yield from self._products
+        yield ZProduct((), self._constant)
 
     def _steps(self) -> Iterable[float]:
         """What each term adds to the cost when it goes from its best value to its worst."""

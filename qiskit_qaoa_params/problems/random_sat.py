@@ -83,7 +83,7 @@ def keeps_satisfiable(num_variables: int) -> Callable[[list[int]], bool]:
         remaining = solutions[solutions & mask != violating]
         if remaining.size:
             solutions = remaining
-        return remaining.size > 0
+        return bool(remaining.size)
 
     return passes
 

@@ -81,7 +81,7 @@ class Engine:
         def work() -> None:
             state = self.borrow()
             for part in parts:
-                some = Layers(*(field[part] for field in layers))
+                some = Layers._make(field[part] for field in layers)
                 energies[part] = self.evolve(some, state, alone=spread)
             self.release(state)
 

@@ -81,9 +81,9 @@ class Circuits:
         self._pieces: NDArray[np.int_] | None = None
         tangents = np.tan(betas)
         if np.abs(tangents).max() > _MAX_TANGENT:
-            self._pieces = 1 + (np.abs(tangents) > _MAX_TANGENT).any(axis=0)
-            betas = np.repeat(betas / self._pieces, self._pieces, axis=1)
-            gammas = np.insert(gammas, np.flatnonzero(self._pieces == 2) + 1, 0, axis=1)
+            self._pieces = pieces = np.where((np.abs(tangents) > _MAX_TANGENT).any(axis=0), 2, 1)
+            betas = np.repeat(betas / pieces, pieces, axis=1)
+            gammas = np.insert(gammas, np.flatnonzero(pieces == 2) + 1, 0, axis=1)
             gammas, tangents = np.ascontiguousarray(gammas), np.tan(betas)
         self.biases = biases
         self._betas = betas[..., np.newaxis]

@@ -148,8 +148,8 @@ def _taylor(square: Value, parity: int) -> Value:
     powers = range(parity, 30, 2)
     series = Polynomial([(-1) ** (k // 2) * math.pi**k / math.factorial(k) for k in powers])
     shortened = series.convert(domain=[0, 1 / 4], kind=Chebyshev).truncate(9)
-    *lower, next_highest, highest = shortened.convert(kind=Polynomial).coef.tolist()
-    result: Value = square * highest + next_highest
+    *lower, next_highest, highest = map(float, shortened.convert(kind=Polynomial).coef)
+    result = square * highest + next_highest
     for coefficient in reversed(lower):
         result = result * square + coefficient
     return result
