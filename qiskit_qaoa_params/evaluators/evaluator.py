@@ -1,0 +1,75 @@
+"""The interface between a run and whatever holds the quantum state."""
+
+from __future__ import annotations
+
+import sys
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from qiskit_qaoa_params.errors import TooLargeError, whole_number
+from qiskit_qaoa_params.evaluators.estimate import Estimate
+from qiskit_qaoa_params.evaluators.ledger import Usage
+from qiskit_qaoa_params.evaluators.request import Request
+
+DEFAULT_SHOTS = 256
+MAX_SHOTS = 10_000_000
+
+
+class Reply(NamedTuple):
+    """One estimate for each set of angles in a request, and what the job really spent."""
+
+    estimates: list[Estimate]
+    usage: Usage
+
+
+@dataclass(frozen=True)
+class Job:
+    """A request under way. ``wait`` returns its reply, and may be called again after a fault."""
+
+    wait: Callable[[], Reply]
+
+
+class Evaluator(ABC):
+    """Runs requests on one backend. It keeps no count: the session books what it reports.
+
+    Attributes:
+        name: The backend, as a result names it.
+        shots: Shots for each circuit, or ``None`` if none are drawn.
+        noisy: Whether its values have statistical errors.
+        ideal: Whether its states are known to be free of device noise.
+        offers_gradients: Whether it gives adjoint gradients.
+    """
+
+    name: str
+    shots: int | None
+    noisy: bool
+    ideal: bool
+    offers_gradients: bool = False
+
+    @property
+    def sampler(self) -> Evaluator | None:
+        """The evaluator that draws the readout's bit strings on the same backend, if any."""
+        return self
+
+    def price(self, request: Request) -> Usage:
+        """Return what one job for ``request`` would spend, or refuse what cannot be run."""
+        circuits = request.num_circuits
+        return Usage(jobs=1, circuits=circuits, shots=circuits * (request.shots or 0))
+
+    def max_batch(self, request: Request) -> int:
+        """Return how many sets of angles, like those of ``request``, one job can hold."""
+        return sys.maxsize
+
+    @abstractmethod
+    def submit(self, request: Request) -> Job:
+        """Start one job."""
+
+
+def checked_shots(name: str, shots: int, minimum: int = 1) -> int:
+    """Return a number of shots for one circuit, all of which must fit in memory at once."""
+    shots = whole_number(name, shots, minimum)
+    if shots > MAX_SHOTS:
+        raise TooLargeError(f"{name} must be at most {MAX_SHOTS:,}, not {shots:,}")
+    return shots

@@ -1,0 +1,145 @@
+"""What V2 primitives do not say through their common interface: backend, noise and seed."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from qiskit.primitives import (
+    BaseEstimatorV2,
+    BaseSamplerV2,
+    StatevectorEstimator,
+    StatevectorSampler,
+)
+from qiskit.providers import BackendV2
+from qiskit.transpiler import Target
+
+from qiskit_qaoa_params.errors import InputError
+
+# Aer seeds shot s of parameter set i with seed + 2113 i + s, so larger sets share their noise.
+AER_SEED_STRIDE = 2113
+
+
+class Primitive:
+    """A user's primitive, and what can be learnt about it.
+
+    Attributes:
+        outer: The object given, whose ``run`` is called.
+        inner: The primitive that does the work: ``outer``, unless that only wraps another to
+            log or count its calls.
+        backend: The backend behind it, if it names one.
+    """
+
+    def __init__(self, primitive: Any, kind: type, other_kind: type) -> None:
+        if isinstance(primitive, other_kind | BackendV2 | type) or not hasattr(primitive, "run"):
+            raise InputError(f"expected a {kind.__name__} instance, not {type(primitive).__name__}")
+        self.outer = primitive
+        self.inner = _unwrapped(primitive)
+        self.backend = _backend(self.inner)
+
+    @property
+    def name(self) -> str:
+        """The backend's name, or else the primitive's."""
+        return type(self.inner).__name__ if self.backend is None else str(self.backend.name)
+
+    @property
+    def is_aer(self) -> bool:
+        """Whether it is one of Aer's own primitives."""
+        return comes_from(self.inner, "qiskit_aer")
+
+    @property
+    def is_statevector(self) -> bool:
+        """Whether it is one of Qiskit's reference primitives."""
+        return isinstance(self.inner, StatevectorEstimator | StatevectorSampler)
+
+    @property
+    def noise_model(self) -> Any:
+        """The Aer noise model that it is known to apply, if any."""
+        model = self.inner.options.run_options.get("noise_model") if self.is_aer else None
+        model = model or getattr(getattr(self.backend, "options", None), "noise_model", None)
+        return None if model is None or model.is_ideal() else model
+
+    @property
+    def ideal(self) -> bool:
+        """Whether its states are known to be free of device noise."""
+        on_aer = comes_from(self.backend, "qiskit_aer")
+        return self.is_statevector or (on_aer and self.noise_model is None)
+
+    @property
+    def target(self) -> Target | None:
+        """What circuits must be transpiled to."""
+        if self.is_aer and (model := self.inner.options.run_options.get("noise_model")):
+            # Gates outside the model's basis would run without noise.
+            return type(self.inner._backend)(noise_model=model).target
+        return None if self.backend is None else self.backend.target
+
+    def max_circuits(self, shots: int | None) -> int:
+        """Return how many bound circuits one job may hold."""
+        is_noisy_aer = self.noise_model is not None or self.name.startswith("fake_")
+        if is_noisy_aer and (shots or 0) > AER_SEED_STRIDE:
+            return 1
+        return int(getattr(self.backend, "max_circuits", None) or sys.maxsize)
+
+    @contextmanager
+    def seeded(self, rng: np.random.Generator) -> Iterator[None]:
+        """Give a simulating primitive a fresh seed for one job, and then its own one back.
+
+        With an integer seed of its own it would repeat the same noise in every job, and with none
+        the run could not be repeated.
+        """
+        access = self._seed_access()
+        if access is None:
+            yield
+            return
+        own, assign = access
+        if isinstance(own, int):
+            rng = np.random.default_rng([own, int(rng.integers(1 << 62))])
+        # Only a generator keeps the reference primitives from repeating within one job.
+        assign(rng if self.is_statevector else int(rng.integers(1 << 48)))
+        try:
+            yield
+        finally:
+            assign(own)
+
+    def _seed_access(self) -> tuple[Any, Callable[[Any], None]] | None:
+        """The primitive's seed and how to set it. Each family keeps it somewhere else."""
+        inner = self.inner
+        if self.is_aer and isinstance(inner, BaseEstimatorV2):
+            run_options = inner.options.run_options
+            return run_options.get("seed_simulator"), lambda s: run_options.update(seed_simulator=s)
+        if self.is_aer or self.is_statevector:
+            return inner.seed, lambda seed: setattr(inner, "_seed", seed)
+        options = getattr(inner, "options", None)
+        holder: Any = getattr(options, "simulator", options)
+        if hasattr(holder, "seed_simulator") and _is_simulator(self.backend):
+            return holder.seed_simulator, lambda seed: setattr(holder, "seed_simulator", seed)
+        return None
+
+
+def comes_from(thing: object, package: str) -> bool:
+    """Return whether a class of ``thing`` is defined in ``package``, without importing that."""
+    return any(f"{cls.__module__}.".startswith(f"{package}.") for cls in type(thing).__mro__)
+
+
+def _is_simulator(backend: BackendV2 | None) -> bool:
+    return any(
+        comes_from(backend, package)
+        for package in ("qiskit_aer", "qiskit_ibm_runtime.fake_provider")
+    ) or type(backend).__module__.startswith("qiskit.providers.")
+
+
+def _unwrapped(primitive: Any) -> Any:
+    attributes = getattr(primitive, "__dict__", {}).values()
+    held = [value for value in attributes if isinstance(value, BaseSamplerV2 | BaseEstimatorV2)]
+    return _unwrapped(held[0]) if len(held) == 1 else primitive
+
+
+def _backend(primitive: Any) -> BackendV2 | None:
+    # Qiskit's primitives have a property, Runtime's a method, and Aer's only a private field.
+    backend = getattr(primitive, "backend", None) or getattr(primitive, "_backend", None)
+    if callable(backend):
+        backend = backend()
+    return backend if isinstance(backend, BackendV2) else None

@@ -1,0 +1,48 @@
+"""What one job is asked to measure."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from qiskit_qaoa_params.angles import Angles
+from qiskit_qaoa_params.evaluators.objectives import MEAN, Objective
+from qiskit_qaoa_params.problems import Problem
+
+
+@dataclass(frozen=True)
+class Request:
+    """A batch of angles of one depth, and what to estimate at each.
+
+    Attributes:
+        problem: The cost.
+        batch: The angles.
+        shots: Shots for each circuit, or ``None`` for values that no shot is drawn for.
+        objective: The function of the costs that becomes each estimate's ``value``.
+        z: Whether each ``⟨Z_j⟩`` is wanted.
+        mixer: Whether ``⟨H_M⟩`` is wanted, which takes a second circuit.
+        gradient: Whether the adjoint gradient of the value is wanted.
+        distribution: Whether an exact evaluator should add the distribution of costs.
+        seed: The run's seed and the job's number.
+    """
+
+    problem: Problem
+    batch: tuple[Angles, ...]
+    shots: int | None
+    objective: Objective = MEAN
+    z: bool = False
+    mixer: bool = False
+    gradient: bool = False
+    distribution: bool = False
+    seed: tuple[int, int] = (0, 0)
+
+    @property
+    def num_circuits(self) -> int:
+        """The bound circuits that the request takes."""
+        return len(self.batch) * (2 if self.mixer else 1)
+
+    def rng(self) -> np.random.Generator:
+        """Return this job's own random numbers, independent of every other job's."""
+        run, job = self.seed
+        return np.random.default_rng(np.random.SeedSequence(run, spawn_key=(job,)))
