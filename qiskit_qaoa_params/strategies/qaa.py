@@ -1,0 +1,54 @@
+"""The ramps that Wu and Chen take from the quantum adiabatic algorithm."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from qiskit_qaoa_params.angles import Angles, Vector
+from qiskit_qaoa_params.evaluators import Session
+from qiskit_qaoa_params.problems import Problem
+from qiskit_qaoa_params.schedules import PassageSchedule, ramp, resampled
+from qiskit_qaoa_params.strategies.strategy import OptimizingStrategy, Strategy
+
+
+@dataclass(frozen=True, kw_only=True)
+class QAAInit(Strategy):
+    """A linear ramp from the cost's estimated range, with no evaluation (Wu and Chen, Alg. 1)."""
+
+    name = "qaa-init"
+
+    def find_angles(self, session: Session, depth: int) -> Angles:
+        """Return the ramp."""
+        return normalized_ramp(session.problem, depth)
+
+
+@dataclass(frozen=True, kw_only=True)
+class QAA(OptimizingStrategy):
+    """The ramp of qaa-init with its balance θ and its strength ρ optimised (Wu and Chen)."""
+
+    name = "qaa"
+
+    def find_angles(self, session: Session, depth: int) -> Angles:
+        """Return the best linear ramp."""
+        schedule, start = ramp_family(session.problem, depth, self.start)
+        return schedule.angles(self.optimize(session, schedule, start, stage="ramp"))
+
+
+def normalized_ramp(problem: Problem, depth: int) -> Angles:
+    """Return the ramp of height 2π on ``C / G_E`` and on ``H_M / 2n``."""
+    return ramp(depth, 2 * math.pi / problem.cost_range, math.pi / problem.num_variables)
+
+
+def ramp_family(
+    problem: Problem, depth: int, saved: Angles | None = None
+) -> tuple[PassageSchedule, Vector]:
+    """Return Eq. 21's schedule and its start ``(θ, ρ) = (π/4, √2)``, or those of saved angles."""
+    if saved is not None:
+        schedule = PassageSchedule(resampled(saved, depth), knots=1)
+        return schedule, schedule.origin
+    full = normalized_ramp(problem, depth)
+    base = Angles(full.gammas / math.sqrt(2), full.betas / math.sqrt(2))
+    return PassageSchedule(base, knots=1), np.array([math.pi / 4, math.sqrt(2)])

@@ -1,0 +1,69 @@
+"""Trotterised quantum annealing, by Sack and Serbyn."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from qiskit_qaoa_params.angles import Angles
+from qiskit_qaoa_params.evaluators import Session
+from qiskit_qaoa_params.problems.stand_ins import stand_in
+from qiskit_qaoa_params.schedules import LinearSchedule, all_layers, ramp, resampled
+from qiskit_qaoa_params.strategies.options import option
+from qiskit_qaoa_params.strategies.qaa import ramp_family
+from qiskit_qaoa_params.strategies.strategy import OptimizingStrategy, gamma_unit
+
+_FIRST_TIME_STEP = 0.5
+_STAND_IN_VARIABLES = 14
+
+
+@dataclass(frozen=True, kw_only=True)
+class TQA(OptimizingStrategy):
+    """An annealing ramp with the best time step, then every angle free (Sack and Serbyn)."""
+
+    name = "tqa"
+
+    precompute: int = option(
+        0, "Start from the mean best ramp of this many simulated random instances.", above=-1
+    )
+    linear: bool = option(False, "Optimise only the two heights of the ramp, not every angle.")
+
+    def find_angles(self, session: Session, depth: int) -> Angles:
+        """Return the optimised angles."""
+        if self.start is not None:
+            angles = resampled(self.start, depth)
+        elif self.precompute:
+            angles = self._mean_ramp(session, depth)
+        else:
+            angles = self._annealing_ramp(session, depth)
+        if self.linear:
+            ramps, start = ramp_family(session.problem, depth, angles)
+            return ramps.angles(self.optimize(session, ramps, start, stage="ramp"))
+        free = all_layers(depth, gamma_unit(session.problem))
+        return free.angles(self.optimize(session, free, free.fit(angles), stage="all layers"))
+
+    def _annealing_ramp(self, session: Session, depth: int) -> Angles:
+        unit = ramp(depth, gamma_unit(session.problem), 1.0)
+        schedule = LinearSchedule(np.concatenate([unit.gammas, unit.betas])[:, np.newaxis])
+        start = np.array([_FIRST_TIME_STEP])
+        return schedule.angles(
+            self.optimize(session, schedule, start, stage="time step", share=0.2)
+        )
+
+    def _mean_ramp(self, session: Session, depth: int) -> Angles:
+        """Wu and Chen's pre-computation: the mean of the best ramps of random instances."""
+        problem = session.problem
+        size = min(problem.num_variables, _STAND_IN_VARIABLES)
+        simulated = TQA(gradient=self.gradient, objective=self.objective)
+        heights = []
+        with session.stage("pre-computation", share=0.1):
+            for _ in range(self.precompute):
+                instance = stand_in(problem, size, session.rng)
+                ramps, start = ramp_family(instance, depth)
+                parameters = simulated.optimize(session.stand_in(instance), ramps, start, stage="")
+                best = ramps.angles(parameters)
+                heights.append([best.gammas[-1] / gamma_unit(instance), best.betas[0]])
+        # The last γ and the first β are p / (p + 1) of the ramp's heights.
+        gamma, beta = np.mean(heights or [[0.5, 0.5]], axis=0) * (depth + 1) / depth
+        return ramp(depth, gamma * gamma_unit(problem), beta)
