@@ -1,1 +1,89 @@
-"""Good QAOA angles for as few shots as possible."""
+"""Good QAOA angles for as few shots as possible.
+
+The names exported here are the public interface. Modules below it may change between releases.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from qiskit_qaoa_params.angles import Angles
+from qiskit_qaoa_params.errors import InputError, QAOAWarning, TooLargeError
+from qiskit_qaoa_params.evaluate import evaluate
+from qiskit_qaoa_params.evaluators import BuiltinEvaluator, Session
+from qiskit_qaoa_params.evaluators.backends import evaluator_for
+from qiskit_qaoa_params.formats import read_problem, write_problem
+from qiskit_qaoa_params.problems import Ising, MaxCut, OneInThree, Problem, Qubo, Sat, Xor
+from qiskit_qaoa_params.problems.random_sat import random_sat
+from qiskit_qaoa_params.result import Result
+from qiskit_qaoa_params.simulation import Simulator
+from qiskit_qaoa_params.solve import solve
+from qiskit_qaoa_params.strategies import (
+    QAA,
+    TQA,
+    AdiabaticPassage,
+    Fourier,
+    Interp,
+    InterpLinear,
+    QAAInit,
+    RandomStart,
+    Strategy,
+)
+
+if TYPE_CHECKING:
+    from qiskit_qaoa_params.circuits import qaoa_circuit
+    from qiskit_qaoa_params.evaluators.estimator import EstimatorEvaluator
+    from qiskit_qaoa_params.evaluators.sampler import SamplerEvaluator
+
+__all__ = [
+    "QAA",
+    "TQA",
+    "AdiabaticPassage",
+    "Angles",
+    "BuiltinEvaluator",
+    "EstimatorEvaluator",
+    "Fourier",
+    "InputError",
+    "Interp",
+    "InterpLinear",
+    "Ising",
+    "MaxCut",
+    "OneInThree",
+    "Problem",
+    "QAAInit",
+    "QAOAWarning",
+    "Qubo",
+    "RandomStart",
+    "Result",
+    "SamplerEvaluator",
+    "Sat",
+    "Session",
+    "Simulator",
+    "Strategy",
+    "TooLargeError",
+    "Xor",
+    "evaluate",
+    "evaluator_for",
+    "qaoa_circuit",
+    "random_sat",
+    "read_problem",
+    "solve",
+    "write_problem",
+]
+
+# These need Qiskit, which takes longer to import than a small problem takes to solve.
+_ON_FIRST_USE = {
+    "EstimatorEvaluator": "evaluators.estimator",
+    "SamplerEvaluator": "evaluators.sampler",
+    "qaoa_circuit": "circuits",
+}
+
+if not TYPE_CHECKING:  # A type checker should still report a misspelt name.
+
+    def __getattr__(name: str) -> Any:
+        if name not in _ON_FIRST_USE:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f"{__name__}.{_ON_FIRST_USE[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

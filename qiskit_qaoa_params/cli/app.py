@@ -1,0 +1,77 @@
+"""Gathers the commands, and turns every failure into a short message and an exit status."""
+
+from __future__ import annotations
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from qiskit_qaoa_params.cli import generate, inspect, run
+from qiskit_qaoa_params.cli.terminal import printable
+from qiskit_qaoa_params.errors import InputError
+from qiskit_qaoa_params.result import installed_versions
+
+_BAD_INPUT = 2
+_FAILURE = 1
+
+app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["-h", "--help"]})
+app.command("solve")(run.solve_command)
+app.command("evaluate")(run.evaluate_command)
+app.command("info")(inspect.info_command)
+app.command("strategies")(inspect.strategies_command)
+app.add_typer(generate.app, name="generate")
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(installed_versions()["qiskit-qaoa-params"])
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", help="Print the version.", callback=_print_version, is_eager=True
+        ),
+    ] = False,
+) -> None:
+    """Find good QAOA angles for as few shots as possible."""
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command, and return its exit status."""
+    command = typer.main.get_command(app)
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: _say("warning", message)
+        try:
+            status = command.main(arguments, prog_name="qaoa-params", standalone_mode=False)
+            sys.stdout.flush()
+        except InputError as error:
+            _say("error", error)
+            return _BAD_INPUT
+        except typer.TyperException as error:
+            _say("error", f"{error.format_message()} See qaoa-params --help.")
+            return _BAD_INPUT
+        except BrokenPipeError:  # The reader has seen enough; Python must not flush again at exit.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return _FAILURE
+        except Exception as error:
+            if os.environ.get("QAOA_PARAMS_TRACEBACK"):
+                raise
+            _say("error", f"{type(error).__name__}: {error}")
+            for note in getattr(error, "__notes__", [])[-1:]:
+                _say("note", note)
+            return _FAILURE
+    if status:  # Typer's answer to Ctrl-C.
+        _say("error", "interrupted")
+    return _FAILURE if status else 0
+
+
+def _say(level: str, message: object) -> None:
+    print(f"{level}: {printable(' '.join(str(message).split()))}", file=sys.stderr)

@@ -1,0 +1,126 @@
+"""A result as people read it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+from rich import box
+from rich.table import Table
+
+from qiskit_qaoa_params.cli.terminal import console, printable
+from qiskit_qaoa_params.evaluators import Ledger, Solution
+from qiskit_qaoa_params.problems import Formula, MaxCut, Problem
+from qiskit_qaoa_params.result import Evaluation, Result
+
+Row = tuple[str, str]
+
+_MAX_LISTED = 200
+_HEADINGS = {"classical_evaluations": "classical", "qpu_seconds": "QPU s"}
+
+
+def print_summary(result: Evaluation) -> None:
+    """Print the setting, the angles, the score, the best assignment and the ledger."""
+    terminal = console()
+    sections = [_setting(result), _angles(result), _score(result), _best(result)]
+    rows = [row for section in map(list, sections) if section for row in (*section, ("", ""))]
+    terminal.print(grid(rows))
+    terminal.print(_ledger(result.ledger))
+    for note in result.notes:
+        terminal.print(f"Note: {printable(note)}")
+
+
+def grid(rows: Iterable[Row]) -> Table:
+    """Return labels and values in two columns."""
+    table = Table.grid(padding=(0, 2))
+    table.add_column(style="bold", no_wrap=True)
+    table.add_column(overflow="fold")
+    for label, value in rows:
+        table.add_row(label, printable(value))
+    return table
+
+
+def size_of(problem: Problem) -> str:
+    """Return the kind and the size in the problem's own words."""
+    things = "clause" if isinstance(problem, Formula) else "term"
+    variables, terms = ("node", "edge") if isinstance(problem, MaxCut) else ("variable", things)
+    counts = counted(problem.num_variables, variables), counted(problem.num_terms, terms)
+    return ", ".join([problem.kind, *counts])
+
+
+def counted(number: int, noun: str) -> str:
+    """Return ``1 edge`` or ``1,200 edges``."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def _setting(result: Evaluation) -> Iterator[Row]:
+    yield "Problem", size_of(result.problem)
+    if len(result.qubit_variables) < result.problem.num_variables:
+        yield "Qubits", f"hold the variables {_listed(result.qubit_variables)} (counted from 0)"
+    if isinstance(result, Result):
+        yield "Strategy", f"{result.strategy}, depth {result.depth}, seed {result.seed}"
+    values = f"{counted(result.shots, 'shot')} a value" if result.shots else "exact values"
+    yield "Backend", f"{result.backend}, {values}"
+
+
+def _angles(result: Evaluation) -> Iterator[Row]:
+    for name, values in result.angles.to_dict().items():
+        if values is not None:
+            yield name.capitalize(), _listed(f"{value:#.4g}" for value in values)
+
+
+def _score(result: Evaluation) -> Iterator[Row]:
+    def shown(name: str, error: str = "") -> str:
+        value, ideal = getattr(result, name), getattr(result.ideal, name, None)
+        text = "not known" if value is None else f"{value:.6g}{error}"
+        return text if ideal is None or text == f"{ideal:.6g}" else f"{text} (ideal: {ideal:.6g})"
+
+    error = f" ± {result.energy_error:.2g}" if result.energy_error else ""
+    yield "Energy", shown("energy", error)
+    if isinstance(result.problem, MaxCut) and result.energy is not None:
+        yield "Expected cut", f"{0 - result.energy:.6g}{error}"
+    yield "Success probability", shown("success_probability")
+    yield "Approximation ratio", shown("approximation_ratio")
+
+
+def _best(result: Evaluation) -> Iterator[Row]:
+    best, problem = result.best, result.problem
+    if best is None:
+        return
+    yield "Best assignment", _listed(best.assignment)
+    if problem.labels is not None:
+        ones = (label for label, bit in zip(problem.labels, best.assignment, strict=True) if bit)
+        yield "Set to 1", _listed(ones, separator=", ") or "none"
+    yield "Best cost", f"{best.cost:.10g}"
+    yield from _facts(best, problem)
+
+
+def _facts(best: Solution, problem: Problem) -> Iterator[Row]:
+    for name, value in best.facts.items():
+        if isinstance(value, bool):
+            text = "yes" if value else "no"
+        else:  # A whole number counts terms, and a real one weighs them.
+            text = (
+                f"{value:,} of {problem.num_terms:,}" if isinstance(value, int) else f"{value:.10g}"
+            )
+        yield name.replace("_", " ").capitalize(), text
+
+
+def _ledger(ledger: Ledger) -> Table:
+    names = [name for name, total in ledger.counts().items() if total or name == "shots"]
+    table = Table(box=box.SIMPLE, show_edge=False, pad_edge=False, show_footer=True)
+    table.add_column("Stage", "total")
+    for name in names:
+        table.add_column(_HEADINGS.get(name, name), _count(getattr(ledger, name)), justify="right")
+    for stage in ledger.stages:
+        table.add_row(printable(stage.name), *(_count(getattr(stage, name)) for name in names))
+    return table
+
+
+def _count(value: float) -> str:
+    return f"{value:,}" if isinstance(value, int) else f"{value:,.1f}"
+
+
+def _listed(values: Iterable[object], separator: str = " ") -> str:
+    words = list(map(str, values))
+    rest = f" and {len(words) - _MAX_LISTED:,} more; --json has all" if words[_MAX_LISTED:] else ""
+    return separator.join(words[:_MAX_LISTED]) + rest

@@ -1,0 +1,69 @@
+"""Printing, such that a user's text is never taken for markup or for a control code."""
+
+from __future__ import annotations
+
+import io
+import json
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+from qiskit_qaoa_params.evaluators import books
+
+
+def console(*, stderr: bool = False) -> Console:
+    """Return a console that prints text as it is, whatever the stream's encoding."""
+    stream = sys.stderr if stderr else sys.stdout
+    if isinstance(stream, io.TextIOWrapper):
+        stream.reconfigure(errors="replace")
+    return Console(file=stream, markup=False, emoji=False, highlight=False)
+
+
+def printable(text: object) -> str:
+    """Return ``text`` with its control characters written as escapes."""
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in str(text))
+
+
+def print_json(data: Any) -> None:
+    """Print one JSON value on one line."""
+    print(json.dumps(data, allow_nan=False))
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[books.Progress], None]]:
+    """Yield a callback for ``solve`` that draws on standard error, if that is a terminal."""
+    terminal = console(stderr=True)
+    bar = Progress(
+        SpinnerColumn(),
+        TextColumn("{task.description}", markup=False),
+        BarColumn(bar_width=20),
+        TextColumn("{task.fields[detail]}"),
+        TimeElapsedColumn(),
+        console=terminal,
+        transient=True,
+        redirect_stdout=False,
+        disable=not terminal.is_terminal,
+    )
+    task = bar.add_task("starting", total=None, detail="")
+
+    def update(progress: books.Progress) -> None:
+        spent = progress.spent
+        details = [
+            f"{spent.shots:,} shots" if spent.shots else f"{spent.evaluations:,} evaluations"
+        ]
+        if progress.energy is not None:
+            details.append(f"energy {progress.energy:.5g}")
+        bar.update(
+            task,
+            description=printable(progress.stage),
+            total=1,
+            completed=progress.fraction,
+            detail=", ".join(details),
+        )
+
+    with bar:
+        yield update

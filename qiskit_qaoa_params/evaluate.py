@@ -1,0 +1,50 @@
+"""Scores given angles on any backend."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from qiskit_qaoa_params.angles import Angles, check_biases
+from qiskit_qaoa_params.errors import InputError, excerpt
+from qiskit_qaoa_params.evaluators import Evaluator
+from qiskit_qaoa_params.evaluators.backends import as_evaluator
+from qiskit_qaoa_params.evaluators.books import Books
+from qiskit_qaoa_params.evaluators.budget import Budget
+from qiskit_qaoa_params.evaluators.dispatcher import Dispatcher, checked_seed
+from qiskit_qaoa_params.evaluators.request import Request
+from qiskit_qaoa_params.problems import Problem
+from qiskit_qaoa_params.result import Evaluation
+from qiskit_qaoa_params.scoring import Judge
+
+
+def evaluate(
+    problem: Problem, angles: Angles, *, evaluator: Evaluator | None = None, seed: int | None = None
+) -> Evaluation:
+    """Measure the energy, the success probability and the approximation ratio with one circuit.
+
+    Args:
+        problem: Anything that ``solve`` takes.
+        angles: Any biases are one for each variable, or one for each that the cost uses.
+        evaluator: Where to run. By default the built-in simulator, with exact values.
+        seed: Makes samples repeatable.
+
+    Raises:
+        InputError: An argument is wrong, or the problem is too large for the backend.
+    """
+    if not isinstance(angles, Angles):
+        raise InputError(f"angles must be an Angles, not {excerpt(angles)}")
+    evaluator, seed = as_evaluator(evaluator), checked_seed(seed)
+    judge = Judge(problem, evaluator)
+    if angles.biases is not None and angles.biases.size == judge.problem.num_variables:
+        angles = Angles(angles.gammas, angles.betas, angles.biases[list(judge.qubit_variables)])
+    check_biases(angles, judge.compact.num_variables)
+
+    books = Books()
+    books.stage = "evaluation"
+    is_exact = evaluator.ideal and not evaluator.noisy
+    request = Request(judge.compact, (angles,), evaluator.shots, distribution=not is_exact)
+    (estimate,) = Dispatcher(books, seed, Budget()).run(evaluator, request)
+    score, ideal = judge.measured(estimate), judge.ideal(angles)
+    if ideal and evaluator.ideal and score.success_probability is None:
+        score = replace(score, success_probability=ideal.success_probability)
+    return Evaluation(**judge.fields(angles, score, ideal, books, seed))

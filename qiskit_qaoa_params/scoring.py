@@ -1,0 +1,99 @@
+"""Judges angles once they are chosen. Only here is the problem's optimum ever looked at."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, replace
+from typing import Any
+
+from qiskit_qaoa_params.angles import Angles
+from qiskit_qaoa_params.evaluators import BuiltinEvaluator, Estimate, Evaluator, Solution
+from qiskit_qaoa_params.evaluators.books import Books
+from qiskit_qaoa_params.problems import Problem
+from qiskit_qaoa_params.result import Score
+from qiskit_qaoa_params.simulation import Simulator, fits, tie_tolerance
+
+# Beyond this a run on another backend would wait longer for its score than for its jobs.
+MAX_SCORED_QUBITS = 26
+
+
+class Judge:
+    """Scores states of one problem, as far as it can be simulated.
+
+    Attributes:
+        problem: The problem as given.
+        compact: The same cost on the variables that it uses, which is what evaluators see.
+        qubit_variables: Which variables those are.
+        can_simulate: Whether the optimum and the ideal state are within reach.
+    """
+
+    def __init__(self, problem: Problem, evaluator: Evaluator) -> None:
+        self.problem = problem
+        self.compact, self.qubit_variables = problem.compact()
+        self._evaluator = evaluator
+        self._builtin = evaluator if isinstance(evaluator, BuiltinEvaluator) else BuiltinEvaluator()
+        is_quick = self._builtin is evaluator or self.compact.num_variables <= MAX_SCORED_QUBITS
+        self.can_simulate = is_quick and fits(self.compact)
+
+    def ideal(self, angles: Angles) -> Score | None:
+        """Return the exact score of ``angles`` without noise."""
+        if not self.can_simulate:
+            return None
+        state = self._simulator.run(angles)
+        energy = state.energy()
+        return Score(
+            energy=energy,
+            energy_error=0.0,
+            success_probability=state.success_probability(),
+            approximation_ratio=self._ratio(energy),
+        )
+
+    def measured(self, estimate: Estimate) -> Score:
+        """Return the score that one estimate shows."""
+        score = Score(energy=estimate.energy, energy_error=estimate.error)
+        if not self.can_simulate:
+            return score
+        score = replace(score, approximation_ratio=self._ratio(estimate.energy))
+        if estimate.distribution is None:
+            return score
+        costs, probabilities = estimate.distribution
+        optimal = costs <= self._simulator.cost_bounds[0] + tie_tolerance(self.compact.terms)
+        return replace(score, success_probability=float(probabilities[optimal].sum()))
+
+    def fields(
+        self, angles: Angles, score: Score, ideal: Score | None, books: Books, seed: int
+    ) -> dict[str, Any]:
+        """Return the fields of an ``Evaluation``."""
+        if not self.can_simulate:
+            books.note(
+                f"{self.compact.num_variables:,} qubits are too many to find the optimum, so the "
+                f"success probability and the approximation ratio are not known."
+            )
+        return {
+            **asdict(score),
+            "problem": self.problem,
+            "backend": self._evaluator.name,
+            "shots": self._evaluator.shots,
+            "seed": seed,
+            "angles": angles,
+            "qubit_variables": self.qubit_variables,
+            "ideal": ideal,
+            "best": books.best and self._on_all_variables(books.best),
+            "ledger": books.ledger,
+            "notes": tuple(books.notes),
+        }
+
+    @property
+    def _simulator(self) -> Simulator:
+        return self._builtin.simulator(self.compact)
+
+    def _ratio(self, energy: float) -> float:
+        lowest, highest = self._simulator.cost_bounds
+        if highest - lowest <= tie_tolerance(self.compact.terms):
+            return 1.0
+        return (highest - energy) / (highest - lowest)
+
+    def _on_all_variables(self, sample: Solution) -> Solution:
+        assignment = [0] * self.problem.num_variables
+        for variable, bit in zip(self.qubit_variables, sample.assignment, strict=True):
+            assignment[variable] = bit
+        return Solution(assignment, sample.cost, self.problem.describe(assignment))
