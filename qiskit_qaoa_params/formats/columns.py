@@ -30,6 +30,7 @@ class Layout:
         second: The column of its second node.
         weight: The column of its weight, if any.
         width: The most cells that a row may have.
+        names_a_weight: Whether a header promises a weight in every row.
     """
 
     rows_above: int
@@ -38,6 +39,7 @@ class Layout:
     second: int = 1
     weight: int | None = 2
     width: int = 3
+    names_a_weight: bool = False
 
     def edge(self, cells: list[str]) -> tuple[str, str, str]:
         """Return a row's two nodes and its weight, which is empty if it has none."""
@@ -94,14 +96,14 @@ def _named_layout(
         for column, name in enumerate(names)
         if name and column not in (first, second, weight)
     ]
-    if weight is None and len(names) == 2:
-        weight = 2
-    elif weight is None and others == [2] and len(names) == 3:
+    if weight is None and others == [2] and len(names) == 3:
         weight = 2
         source.warn(f"the column {excerpt(cells[2])} is read as the weight")
     elif others:
         source.warn(f"these columns are not read: {excerpt([cells[column] for column in others])}")
-    return Layout(rows_above, is_numbered, first, second, weight, max(len(cells), 3))
+    if len(names) == 2:
+        return Layout(rows_above, is_numbered, first, second)
+    return Layout(rows_above, is_numbered, first, second, weight, len(names), weight is not None)
 
 
 def _is_title(source: Source, cells: list[str], below: list[list[str]], is_numbered: bool) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import unicodedata
 from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
@@ -21,7 +22,7 @@ from qiskit_qaoa_params.formats.numbers import (
     parse_integer,
 )
 from qiskit_qaoa_params.formats.source import Source
-from qiskit_qaoa_params.formats.tokens import cell_rows
+from qiskit_qaoa_params.formats.tokens import cell_rows, normal_form
 from qiskit_qaoa_params.problems import Problem
 
 # Node numbers that are mostly gaps, such as database keys, are names rather than positions.
@@ -65,7 +66,7 @@ def _read_rows(source: Source, layout: Layout) -> tuple[Graph, list[str]]:
     """Return the graph on the nodes in order of appearance, and their names."""
     graph, parser = Graph(), WeightParser(source)
     nodes: dict[str, int] = {}
-    has_weight: set[bool] = set()
+    has_weight = {True} if layout.names_a_weight else set()
     for cells in islice(cell_rows(source), layout.rows_above, None):
         if layout.is_comment(cells):
             continue
@@ -113,8 +114,14 @@ def _warn_of_names(source: Source, names: list[str], graph: Graph, layout: Layou
     if any(map(is_numeric, names)):
         odd_one = next(name for name in names if not is_integer(name))
         source.warn(f"{excerpt(odd_one)} is no node number, so all nodes are read as names")
-    if len({name.casefold() for name in names}) < len(names):
-        source.warn("some names differ only in letter case; they are read as different nodes")
+    spellings: dict[str, str] = {}
+    for name in names:
+        other = spellings.setdefault(
+            unicodedata.normalize("NFKC", name).casefold().rstrip("."), name
+        )
+        if other != name:
+            source.warn(f"{excerpt(other)} and {excerpt(name)} are read as different nodes")
+            break
     if source.encoding_is_guessed and not all(map(str.isascii, names)):
         source.warn(f"the file is not UTF-8; its node names are read as {LEGACY_ENCODING}")
     first_row_stands_alone = len(names) > 2 and all(min(u, v) > 1 for u, v, _ in graph.edges[1:])
@@ -146,6 +153,6 @@ def _name(label: Any) -> str:
     """Return a label as a cell in which a spreadsheet sees no formula, number or date."""
     if isinstance(label, int) and not isinstance(label, bool):
         return str(label)
-    text = label.strip() if isinstance(label, str) else json.dumps(label)
+    text = normal_form(label) if isinstance(label, str) else json.dumps(label)
     is_word = text.replace(" ", "").isalpha() and text.lower() not in ("true", "false")
     return text if is_word else f"'{text}"

@@ -11,7 +11,7 @@ from qiskit_qaoa_params.formats.source import Source
 from qiskit_qaoa_params.problems import Ising, MaxCut, Problem, Xor
 from qiskit_qaoa_params.problems.checks import check_limits, checked_weight
 
-SOME_WEIGHTS_MISSING = "only some edges have a weight; the others get 1"
+SOME_WEIGHTS_MISSING = "not every edge has a weight; those without one get 1"
 
 
 @dataclass

@@ -11,13 +11,14 @@ from qiskit_qaoa_params.formats import limits
 from qiskit_qaoa_params.formats.files import FilePath
 from qiskit_qaoa_params.formats.source import Source, open_source
 
+_COMMENT = rb"(?:\#|//)[^\n]*+ | (?>/\*.*?(?:\*/|\Z))"
 # Each match runs up to the next bracket or comment outside a string. Nothing backtracks.
 _STRUCTURE = re.compile(
     rb"""
-    (?: [^"\[\]{}\#/,]++ | "(?:[^"\\]++|\\.?)*+"? | /(?![/*]) | ,(?!\s*+[\]}]) )*+
-    (?: (?P<opening>[\[{]) | (?P<closing>[\]}])
-      | (?P<ignored> , | (?:\#|//)[^\n]*+ | /\*.*?(?:\*/|\Z) ) | \Z )
-    """,
+    (?: [^"\[\]{}\#/,]++ | "(?:[^"\\]++|\\.?)*+"? | /(?![/*]) | ,(?!(?:\s++|%b)*+[\]}]) )*+
+    (?: (?P<opening>[\[{]) | (?P<closing>[\]}]) | (?P<ignored> , | %b ) | \Z )
+    """
+    % (_COMMENT, _COMMENT),
     re.VERBOSE | re.DOTALL,
 )
 _TO_BLANKS = bytes(byte if byte == ord("\n") else ord(" ") for byte in range(256))

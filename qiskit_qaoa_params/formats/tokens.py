@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import re
+import unicodedata
 from collections.abc import Iterator
 from itertools import islice
 
@@ -15,10 +16,12 @@ from qiskit_qaoa_params.formats.source import Source
 SAMPLE_LINES = 100  # How much of a file shows its format and its layout.
 
 _NEEDS_CLEANING = re.compile(r'[,;|"#%/*cC]')
-_WORD_COMMENT = re.compile(r'^[\s"]*+[cC*]|[\s,;][cC](?=\s|$)|[#%]|//')
+# A spreadsheet's #N/A or #REF! is a value that went wrong, and must not vanish as a comment.
+_COMMENT_MARK = r"(#(?!N/A|[A-Z/0]{3,5}[!?])|%|//)"
+_WORD_COMMENT = re.compile(rf'^[\s"]*+[cC*]|[\s,;][cC](?=\s|$)|{_COMMENT_MARK}')
 _WORD_SEPARATORS = str.maketrans(';|"', "   ")
 # A mark before a digit, as in "Gate #3", belongs to a name unless it starts the line.
-_CELL_COMMENT = re.compile(r'(?P<quoted>"[^"]*+")|(^\s*+|(?<=[\s,;])(?!.\d))(#|%|//).*')
+_CELL_COMMENT = re.compile(rf'(?P<quoted>"[^"]*+")|(^\s*+|(?<=[\s,;])(?!.\d)){_COMMENT_MARK}.*')
 _QUOTED = re.compile(r'"[^"]*+"')
 _SPACED_CELL = re.compile(r'"([^"]*+)"|(\{.*|\S+)')
 _EXCEL_HINT = re.compile(r'"?sep=.?"?', re.IGNORECASE)
@@ -44,7 +47,12 @@ def cell_rows(source: Source) -> Iterator[list[str]]:
         while cells and not cells[-1]:
             cells.pop()
         if cells:
-            yield cells
+            yield cells if line.isascii() else list(map(normal_form, cells))
+
+
+def normal_form(cell: str) -> str:
+    """Return a cell with one spelling for each accented letter, and for a space."""
+    return unicodedata.normalize("NFC", cell.replace("\N{NO-BREAK SPACE}", " ")).strip()
 
 
 def _cleaned_words(line: str) -> list[str]:
@@ -53,6 +61,8 @@ def _cleaned_words(line: str) -> list[str]:
     commas_are_decimal = len(words) > 1 and all(is_numeric(word) for word in words if "," in word)
     if commas_are_decimal or "," not in line:
         return words
+    if line.count('"') % 2:  # The comment began within a quoted cell.
+        line += '"'
     return " ".join(_cells(line, ",")).translate(_WORD_SEPARATORS).split()
 
 
@@ -66,6 +76,7 @@ def _table_lines(source: Source) -> Iterator[str]:
 
 def _delimiter(lines: list[str]) -> str | None:
     """Return what separates the cells of a table, or ``None`` for white space."""
+    lines = [line for line in lines if not line.startswith(("c ", "C "))] or lines
     # Titles above the table have no delimiter, so the lower half speaks for it.
     lines = [_QUOTED.sub("text", line).partition("{")[0] for line in lines[len(lines) // 2 :]]
     votes = {
