@@ -15,7 +15,9 @@ _FIRST_NODE = re.compile(r"(source|src|from|start)(node|id)*|(node|vertex)(1|a|i
 _SECOND_NODE = re.compile(r"(target|dst|dest|destination|to|end)(node|id)*|(node|vertex)(2|b|j|v)")
 _WEIGHT = re.compile(r"(edge)?weights?|w|wij|jij|value|cost|coupling")
 _MAX_TITLE_ROWS = 10
-_SHORT_HEADERS = (["u", "v"], ["i", "j"])
+_SHORT_NAMES = (("u", "v"), ("i", "j"))
+_FAILED_NUMBER = re.compile(r"(?<![\w.])\d|^#|^n/a$", re.IGNORECASE)
+_ARROWS = ("--", "->")
 _ATTRIBUTES = re.compile(r"""\{\s*(['"]weight['"]\s*:\s*(?P<weight>[^\s,}]+)\s*)?\}""")
 
 
@@ -45,7 +47,7 @@ class Layout:
         """Return a row's two nodes and its weight, which is empty if it has none."""
         padded = cells + [""] * (self.width - len(cells))
         first, second = padded[self.first], padded[self.second]
-        if len(cells) > self.width or not first or not second:
+        if len(cells) > self.width or not first or not second or second in _ARROWS:
             raise InputError(
                 f"expected an edge of two nodes and perhaps a weight, not {excerpt(cells)}"
             )
@@ -76,6 +78,9 @@ def find_layout(source: Source) -> Layout:
         source.line = line
         is_comment = is_numbered and _starts_with_c(cells)
         if not is_comment and not _is_title(source, cells, rows[index + 1 :], is_numbered):
+            if index and len(rows[index - 1]) == len(cells) and not _starts_with_c(rows[index - 1]):
+                source.line, header = sample[index - 1]
+                return _guessed_layout(source, header, index, is_numbered)
             return Layout(index, is_numbered)
     return Layout(len(sample), is_numbered)
 
@@ -84,11 +89,12 @@ def _named_layout(
     source: Source, cells: list[str], rows_above: int, is_numbered: bool
 ) -> Layout | None:
     """Return the layout that a row of well-known column names gives."""
-    names = [re.sub(r"[\W_]", "", cell.lower()) for cell in cells]
-    first, second, weight = (
-        next((column for column, name in enumerate(names) if pattern.fullmatch(name)), None)
-        for pattern in (_FIRST_NODE, _SECOND_NODE, _WEIGHT)
-    )
+    names = _column_names(cells)
+    first, second, weight = (_column(names, name) for name in (_FIRST_NODE, _SECOND_NODE, _WEIGHT))
+    if first is None and (is_numbered or not _is_edge(cells)):  # Else u and v may be nodes.
+        for pair in _SHORT_NAMES:
+            if set(pair) <= set(names):
+                first, second = map(names.index, pair)
     if first is None or second is None or any(map(is_numeric, cells)):
         return None
     others = [
@@ -106,6 +112,26 @@ def _named_layout(
     return Layout(rows_above, is_numbered, first, second, weight, len(names), weight is not None)
 
 
+def _guessed_layout(source: Source, cells: list[str], rows_above: int, is_numbered: bool) -> Layout:
+    """Return the layout below unknown names, where a weight or an index may precede the nodes."""
+    names = _column_names(cells)
+    weight = _column(names, _WEIGHT)
+    nodes = [column for column, name in enumerate(names) if name and column != weight]
+    if len(nodes) != 2 or nodes == [0, 1]:
+        return Layout(rows_above, is_numbered)
+    first, second = nodes
+    source.warn(f"the columns {excerpt([cells[first], cells[second]])} are read as the nodes")
+    return Layout(rows_above, is_numbered, first, second, weight, len(names), weight is not None)
+
+
+def _column_names(cells: list[str]) -> list[str]:
+    return [re.sub(r"[\W_]", "", cell.lower()) for cell in cells]
+
+
+def _column(names: list[str], pattern: re.Pattern[str]) -> int | None:
+    return next((column for column, name in enumerate(names) if pattern.fullmatch(name)), None)
+
+
 def _is_title(source: Source, cells: list[str], below: list[list[str]], is_numbered: bool) -> bool:
     """Whether a row above all edges is a title or a header. It warns where an edge could be."""
     names = {cell for cell in cells[:2] if not is_numeric(cell)}
@@ -115,9 +141,10 @@ def _is_title(source: Source, cells: list[str], below: list[list[str]], is_numbe
         or any(names.intersection(row[:2]) for row in below if _is_edge(row))
     ):
         return False
-    if not _is_edge(cells) or (is_numbered and [cell.lower() for cell in cells] in _SHORT_HEADERS):
+    is_damaged_edge = len(cells) == 3 and any(map(_FAILED_NUMBER.search, cells[1:]))
+    if not _is_edge(cells) and not is_damaged_edge:
         return True
-    if is_numbered or len(cells) < min(map(len, below)):
+    if is_numbered or not _is_edge(cells) or len(cells) < min(map(len, below)):
         source.warn(f"{excerpt(cells)} is read as a title, not as an edge")
         return True
     return False

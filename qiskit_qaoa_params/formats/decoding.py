@@ -20,6 +20,11 @@ _WIDE_ENCODINGS = {
 }
 _BINARY_BYTES = bytes([*range(0x07), *range(0x0E, 0x1A)])
 _DOS_END_OF_FILE = b"\x1a"
+# Only the bytes that are not UTF-8 fall back, so one stray byte garbles no other name.
+_ESCAPED_BYTES = {
+    0xDC00 + byte: bytes([byte]).decode(LEGACY_ENCODING, "replace") for byte in range(0x80, 0x100)
+}
+_CODE_FENCE = re.compile(rb"^```\w*+[ \t]*+$", re.MULTILINE)
 
 
 def decode(data: bytes) -> tuple[bytes, bool]:
@@ -35,15 +40,21 @@ def decode(data: bytes) -> tuple[bytes, bool]:
         except UnicodeError:
             if wide:
                 raise InputError(f"this is binary data, or damaged {wide} text") from None
-            data = _transcode(data.removeprefix(codecs.BOM_UTF8), LEGACY_ENCODING, errors="replace")
+            data = _transcode(data, "UTF-8", errors="surrogateescape")
             guessed = True
     if any(byte in data for byte in _BINARY_BYTES):
         raise InputError("this is binary data, not text")
     # Files that were joined keep their byte-order marks in the middle.
     data = data.replace(codecs.BOM_UTF8, b"").removesuffix(_DOS_END_OF_FILE)
-    return data.replace(b"\r\n", b"\n").replace(b"\r", b"\n"), guessed
+    data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if b"```" in data:  # Text that was copied from Markdown.
+        data = _CODE_FENCE.sub(b"", data, count=2)
+    return data, guessed
 
 
 def _transcode(data: bytes, encoding: str, errors: str) -> bytes:
     chunks = (data[start : start + CHUNK_BYTES] for start in range(0, len(data), CHUNK_BYTES))
-    return b"".join(text.encode() for text in codecs.iterdecode(chunks, encoding, errors))
+    texts = codecs.iterdecode(chunks, encoding, errors)
+    if errors != "strict":
+        texts = (text.translate(_ESCAPED_BYTES) for text in texts)
+    return b"".join(text.encode() for text in texts)

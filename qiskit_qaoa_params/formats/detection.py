@@ -32,9 +32,6 @@ _BY_SUFFIX: dict[str, Reader] = {
 _TABLE_SUFFIXES = (".csv", ".tsv", ".edges", ".edgelist")
 _MAX_TITLE_ROWS = 3
 
-_JSON_START = re.compile(
-    rb'(?:\s++|(?:#|//)[^\n]*+|/\*.*?\*/)*+(\{\s*+["}/#\']|\[\s*+[\[{\]])', re.DOTALL
-)
 # Without this list, some of these would pass for edge lists.
 _FOREIGN_STARTS = {
     "Matrix Market": rb"(?i)%%MatrixMarket",
@@ -43,18 +40,13 @@ _FOREIGN_STARTS = {
 }
 
 
-def is_json(source: Source) -> bool:
-    """Whether the content starts as JSON does."""
-    return _JSON_START.match(source.data) is not None
-
-
 def choose_reader(source: Source, notes: Notes) -> Reader:
     """Return the reader of a file's format, with a warning where another could be meant."""
     _refuse_foreign(source)
     sample = list(islice(word_rows(source), SAMPLE_LINES))
     rows = list(dropwhile(is_title, sample))
     source.line = None
-    if rows and is_problem_line(rows[0]) and (reader := _by_problem_line(rows[0])):
+    if rows and is_problem_line(rows[0]) and (reader := _by_problem_line(source, rows[0])):
         return reader
     if source.suffix in _BY_SUFFIX:
         return _BY_SUFFIX[source.suffix]
@@ -77,10 +69,11 @@ def _refuse_foreign(source: Source) -> None:
             raise InputError(f"this is {name}, not a format of problems that can be read")
 
 
-def _by_problem_line(words: list[str]) -> Reader | None:
+def _by_problem_line(source: Source, words: list[str]) -> Reader | None:
     """Return the reader that a ``p`` line names, or ``None`` for an edge such as ``p q 1``."""
     reader = _BY_PROBLEM_LINE.get(words[1].lower())
     if reader is None and len(words) > 3:
+        next(rows_below_title(source))  # Makes the p line the line at hand.
         raise InputError(f"the DIMACS format {excerpt(words[1])} is not cnf, wcnf or edge")
     return reader
 
@@ -120,6 +113,8 @@ def _are_clauses(source: Source, rows: list[list[str]]) -> bool:
     """Whether rows of numbers end with 0, and are no plausible edges."""
     if not all(is_numeric(word) for words in rows for word in words[1:]):
         return False
+    if all("0" in words[:-1] for words in rows[:-1]) and len(rows) > 2:
+        return False  # The zeros of an adjacency matrix.
     closed = [words for words in rows if words[-1] == "0"]
     if any(len(words) > 3 or "-" in "".join(words[1:]) for words in closed):
         return 2 * len(closed) >= len(rows)

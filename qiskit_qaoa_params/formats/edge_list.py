@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterator
@@ -28,6 +29,7 @@ from qiskit_qaoa_params.problems import Problem
 # Node numbers that are mostly gaps, such as database keys, are names rather than positions.
 _MAX_GAPS = 10_000
 _MAX_GAPS_A_NODE = 10
+_OPEN_BRACKET = re.compile(r"[(\[][^)\]]*")
 
 
 def read(source: Source, notes: Notes) -> Problem:
@@ -114,6 +116,8 @@ def _warn_of_names(source: Source, names: list[str], graph: Graph, layout: Layou
     if any(map(is_numeric, names)):
         odd_one = next(name for name in names if not is_integer(name))
         source.warn(f"{excerpt(odd_one)} is no node number, so all nodes are read as names")
+    if cut := next((name for name in names if _OPEN_BRACKET.fullmatch(name)), None):
+        source.warn(f"{excerpt(cut)} is read as a node's name; edges are written without brackets")
     spellings: dict[str, str] = {}
     for name in names:
         other = spellings.setdefault(

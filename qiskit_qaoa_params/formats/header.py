@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import chain, dropwhile, islice
+from itertools import chain, islice
 
 from qiskit_qaoa_params.errors import InputError, excerpt
 from qiskit_qaoa_params.formats.numbers import is_numeric, parse_integer
@@ -13,6 +13,8 @@ from qiskit_qaoa_params.formats.tokens import SAMPLE_LINES, word_rows
 from qiskit_qaoa_params.problems.checks import check_limits
 
 NO_PROBLEM_LINE = "the p line is missing, so nothing shows whether the file is complete"
+
+_KEYWORDS = ("e", "h", "x")
 
 
 @dataclass(frozen=True)
@@ -55,19 +57,30 @@ def is_problem_line(words: list[str]) -> bool:
 def is_title(words: list[str]) -> bool:
     """Whether a line above the data of a format of numbers is prose or column names."""
     first, *rest = words
-    is_data = is_numeric(first.lstrip("xX")) or (
-        first.lower() in ("e", "h", "x") and all(map(is_numeric, rest))
-    )
+    if is_numeric(first.lstrip("xX")):
+        return bool(rest) and all(map(str.isalpha, rest)) and not any(map(is_numeric, rest))
+    is_data = first.lower() in _KEYWORDS and all(map(is_numeric, rest))
     return not is_data and not is_problem_line(words)
 
 
 def rows_below_title(source: Source) -> Iterator[list[str]]:
     """Yield the words of each line, from the first that is neither a comment nor a title."""
     rows = word_rows(source)
-    first = next(dropwhile(is_title, islice(rows, SAMPLE_LINES)), None)
-    if first is None:
+    titles = []
+    for words in islice(rows, SAMPLE_LINES):
+        if not is_title(words):
+            break
+        titles.append((source.line, words))
+    else:
         raise InputError("the file holds no problem, only comments or text")
-    return chain([first], rows)
+    if not is_problem_line(words):
+        # With no p line to show where the data starts, its first row could be lost to a typo.
+        first_line = source.line
+        for line, title in titles:
+            source.line = line
+            _check_title(source, title)
+        source.line = first_line
+    return chain([words], rows)
 
 
 def read_dimacs_header(source: Source) -> tuple[Header | None, Iterator[list[str]]]:
@@ -84,3 +97,12 @@ def unexpected(words: list[str], wanted: str) -> InputError:
     if is_problem_line(words):
         return InputError("a p line must come once, before all the data")
     return InputError(f"expected {wanted}, not {excerpt(' '.join(words))}")
+
+
+def _check_title(source: Source, words: list[str]) -> None:
+    """Refuse a title that looks like a mistyped clause, and warn of one like other data."""
+    numbers = sum(map(is_numeric, words))
+    if 2 * numbers >= len(words) > 2 or (numbers and words[0].lower() in _KEYWORDS):
+        if words[-1] == "0":
+            raise unexpected(words, "numbers, or a comment that starts with c")
+        source.warn(f"{excerpt(' '.join(words))} is read as a title, not as data")

@@ -79,7 +79,10 @@ def _fields(value: Any) -> dict[str, Any]:
     """Return an object with its keys in lower case, and anything else as an empty one."""
     if not isinstance(value, dict):
         return {}
-    return {key.strip().lower(): item for key, item in value.items()}
+    fields = {key.strip().lower(): item for key, item in value.items()}
+    if len(fields) < len(value):
+        raise InputError(f"an object has one key in two spellings: {excerpt(list(value))}")
+    return fields
 
 
 def _recorded_nodes(recorded: dict[str, Any]) -> tuple[int | None, list[Any] | None]:

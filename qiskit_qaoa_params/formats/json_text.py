@@ -9,6 +9,7 @@ from typing import Any
 from qiskit_qaoa_params.errors import InputError, TooLargeError, excerpt
 from qiskit_qaoa_params.formats import limits
 from qiskit_qaoa_params.formats.files import FilePath
+from qiskit_qaoa_params.formats.numbers import parse_number
 from qiskit_qaoa_params.formats.source import Source, open_source
 
 _COMMENT = rb"(?:\#|//)[^\n]*+ | (?>/\*.*?(?:\*/|\Z))"
@@ -19,6 +20,14 @@ _STRUCTURE = re.compile(
     (?: (?P<opening>[\[{]) | (?P<closing>[\]}]) | (?P<ignored> , | %b ) | \Z )
     """
     % (_COMMENT, _COMMENT),
+    re.VERBOSE | re.DOTALL,
+)
+_START = re.compile(
+    rb"""
+    (?P<title> (?: \s*+ [^\n{\[]++ \n ){0,3}? )
+    (?: \s++ | %b )*+ (?: \{\s*+["}/\#'] | \[\s*+[\[{\]] )
+    """
+    % _COMMENT,
     re.VERBOSE | re.DOTALL,
 )
 _TO_BLANKS = bytes(byte if byte == ord("\n") else ord(" ") for byte in range(256))
@@ -38,6 +47,11 @@ def read_json(path: FilePath) -> Any:
         return parse_json(source)
 
 
+def is_json(source: Source) -> bool:
+    """Whether the content starts as JSON does, below any title and comments."""
+    return _START.match(source.data) is not None
+
+
 def parse_json(source: Source) -> Any:
     """Return the value that the whole file holds."""
     source.line = None
@@ -46,13 +60,14 @@ def parse_json(source: Source) -> Any:
     _check_size(source.data)
     text = _strict_text(source)
     try:
-        return json.loads(text, object_pairs_hook=_without_repeats)
+        return json.loads(text, object_pairs_hook=_without_repeats, parse_float=_checked_float)
     except json.JSONDecodeError as error:
         source.line = error.lineno
         if error.pos >= len(text.rstrip()):
             raise InputError("the JSON ends too early; is the file truncated?") from None
         cause = error.msg.removesuffix(" at")
-        raise InputError(f"not valid JSON: {cause} at column {error.colno}") from None
+        advice = "; save the file as UTF-8" if source.encoding_is_guessed else ""
+        raise InputError(f"not valid JSON: {cause} at column {error.colno}{advice}") from None
     except InputError:
         raise
     except ValueError:  # Python's own limit on the digits of an int.
@@ -81,8 +96,11 @@ def _check_size(data: bytes) -> None:
 def _strict_text(source: Source) -> str:
     """Check the nesting, and blank out what strict JSON forbids, so that no line moves."""
     text = bytearray(source.data)
+    opening = _START.match(source.data)
+    title = opening["title"] if opening else b""
+    text[: len(title)] = title.translate(_TO_BLANKS)
     depth = 0
-    for match in _STRUCTURE.finditer(source.data):
+    for match in _STRUCTURE.finditer(source.data, len(title)):
         if match.lastgroup == "ignored":
             start, end = match.span("ignored")
             text[start:end] = text[start:end].translate(_TO_BLANKS)
@@ -96,6 +114,11 @@ def _strict_text(source: Source) -> str:
             if depth < 0:
                 break  # The parser will stop here too, and say why.
     return text.decode()
+
+
+def _checked_float(word: str) -> float:
+    """Return a float, and refuse one that would pass for 0 only because it is so small."""
+    return float(word) or float(parse_number(word, "a value"))
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

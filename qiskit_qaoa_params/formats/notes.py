@@ -35,7 +35,7 @@ class Notes:
 def read_notes(source: Source) -> Notes:
     """Return the notes of a file, wherever in it they stand."""
     notes = Notes()
-    if b"qaoa-params" not in source.data and b"QAOA-PARAMS" not in source.data:
+    if not re.search(rb"-(?i:params)", source.data):  # Spares most files a pass over their lines.
         return notes
     for note in filter(None, map(_NOTE.match, source.lines())):
         match note[1].lower():

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from qiskit_qaoa_params.formats import json_edge_list
-from qiskit_qaoa_params.formats.detection import choose_reader, is_json
+from qiskit_qaoa_params.formats.detection import choose_reader
 from qiskit_qaoa_params.formats.files import FilePath
+from qiskit_qaoa_params.formats.json_text import is_json
 from qiskit_qaoa_params.formats.notes import Notes, checked_kind, read_notes
 from qiskit_qaoa_params.formats.source import open_source
 from qiskit_qaoa_params.problems import Problem

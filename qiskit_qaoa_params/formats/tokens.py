@@ -17,7 +17,8 @@ SAMPLE_LINES = 100  # How much of a file shows its format and its layout.
 
 _NEEDS_CLEANING = re.compile(r'[,;|"#%/*cC]')
 # A spreadsheet's #N/A or #REF! is a value that went wrong, and must not vanish as a comment.
-_COMMENT_MARK = r"(#(?!N/A|[A-Z/0]{3,5}[!?])|%|//)"
+# Nor must 50% pass for 50.
+_COMMENT_MARK = r"(#(?!N/A|[A-Z/0]{3,5}[!?])|(?<!\d)(%|//))"
 _WORD_COMMENT = re.compile(rf'^[\s"]*+[cC*]|[\s,;][cC](?=\s|$)|{_COMMENT_MARK}')
 _WORD_SEPARATORS = str.maketrans(';|"', "   ")
 # A mark before a digit, as in "Gate #3", belongs to a name unless it starts the line.

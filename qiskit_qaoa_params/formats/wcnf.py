@@ -65,4 +65,7 @@ def _top_weight(header: Header | None, parser: WeightParser) -> float:
         return math.inf
     if len(header.rest) > 1:
         raise InputError("the header of a WCNF file is 'p wcnf VARIABLES CLAUSES TOP', and no more")
-    return parser.parse(header.rest[0])
+    top = parser.parse(header.rest[0])
+    if top <= 0:
+        raise InputError(f"the top weight, which marks hard clauses, must be positive, not {top}")
+    return top

@@ -31,6 +31,8 @@ ANY_FORMAT = {
     "indented": lambda text: "  " + text.replace("\n", " \n\t"),
     "comment rows": lambda text: "# one\n" + text.replace("\n", "\n// 1 2, 0\n"),
     "comments after data": lambda text: text.replace("\n", ' # it\'s "so"; 1,5\n'),
+    "title": lambda text: f"The problem of 3 May\n\n{text}",
+    "code fence": lambda text: f"```text\n{text}```\n",
     "gzip": lambda text: gzip.compress(text.encode()),
     "xz": lambda text: lzma.compress(text.encode()),
     "bzip2 of utf-16": lambda text: bz2.compress(text.encode("utf-16")),
@@ -39,7 +41,6 @@ ANY_FORMAT = {
 TEXT_FORMATS = {
     "c comments": lambda text: "c one\n" + text.replace("\n", "\nc two, 2\n"),
     "percent comments": lambda text: "% one\n" + text.replace("\n", "\n% two\n"),
-    "title": lambda text: f"The problem of 3 May\n\n{text}",
     "header row": lambda text: f"first second weight\n{text}",
     "commas": lambda text: text.replace(" ", ","),
     "commas and spaces": lambda text: text.replace(" ", ", "),
