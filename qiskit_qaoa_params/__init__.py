@@ -11,8 +11,24 @@ from qiskit_qaoa_params.errors import InputError, QAOAWarning, TooLargeError
 from qiskit_qaoa_params.evaluate import evaluate
 from qiskit_qaoa_params.evaluators import BuiltinEvaluator, Session
 from qiskit_qaoa_params.evaluators.backends import evaluator_for
-from qiskit_qaoa_params.formats import read_problem, write_problem
-from qiskit_qaoa_params.problems import Ising, MaxCut, OneInThree, Problem, Qubo, Sat, Xor
+from qiskit_qaoa_params.formats import read_angles, read_problem, write_problem
+from qiskit_qaoa_params.problems import (
+    Ising,
+    MaxCut,
+    OneInThree,
+    Problem,
+    Qubo,
+    Sat,
+    Xor,
+    as_problem,
+)
+from qiskit_qaoa_params.problems.random_formulas import random_one_in_three, random_xor
+from qiskit_qaoa_params.problems.random_graphs import (
+    random_barabasi_albert,
+    random_gnp,
+    random_regular,
+    random_sk,
+)
 from qiskit_qaoa_params.problems.random_sat import random_sat
 from qiskit_qaoa_params.result import Result
 from qiskit_qaoa_params.simulation import Simulator
@@ -61,10 +77,18 @@ __all__ = [
     "Strategy",
     "TooLargeError",
     "Xor",
+    "as_problem",
     "evaluate",
     "evaluator_for",
     "qaoa_circuit",
+    "random_barabasi_albert",
+    "random_gnp",
+    "random_one_in_three",
+    "random_regular",
     "random_sat",
+    "random_sk",
+    "random_xor",
+    "read_angles",
     "read_problem",
     "solve",
     "write_problem",

@@ -66,6 +66,37 @@ class Angles:
         self._require_plain_mixer("qaoa_ansatz")
         return np.concatenate([-self.betas, self.gammas])
 
+    @classmethod
+    def from_qiskit(cls, values: ArrayLike) -> Angles:
+        """Return the angles of these values for ``qaoa_ansatz``."""
+        betas, gammas = _halves(values)
+        return cls(gammas, -betas)
+
+    def to_pipeline(self) -> Vector:
+        """Return qaoa_training_pipeline's parameters, all β and then all γ.
+
+        It maximises, so they belong to the operator ``-C``, such as ``-½ Σ w ZZ`` for MaxCut.
+        """
+        self._require_plain_mixer("qaoa_training_pipeline")
+        return np.concatenate([self.betas, self.gammas])
+
+    @classmethod
+    def from_pipeline(cls, values: ArrayLike) -> Angles:
+        """Return the angles of qaoa_training_pipeline's parameters."""
+        betas, gammas = _halves(values)
+        return cls(gammas, betas)
+
+    def to_qokit(self) -> Vector:
+        """Return QOKit's parameters, all γ and then all β. Its γ is twice ours."""
+        self._require_plain_mixer("QOKit")
+        return np.concatenate([2 * self.gammas, self.betas])
+
+    @classmethod
+    def from_qokit(cls, values: ArrayLike) -> Angles:
+        """Return the angles of QOKit's parameters."""
+        gammas, betas = _halves(values)
+        return cls(gammas / 2, betas)
+
     def to_dict(self) -> dict[str, Any]:
         """Return plain lists, ready for JSON. ``Angles(**data)`` is the way back."""
         return {
@@ -96,6 +127,13 @@ def check_biases(angles: Angles, num_qubits: int) -> None:
     """Refuse angles whose biases are not one for each qubit."""
     if angles.biases is not None and angles.biases.size != num_qubits:
         raise InputError(f"there are {angles.biases.size} biases for {num_qubits} qubits")
+
+
+def _halves(values: ArrayLike) -> list[Vector]:
+    flat = _frozen("the angles", values)
+    if flat.size % 2:
+        raise InputError(f"every layer has two angles, but there are {flat.size} in all")
+    return np.split(flat, 2)
 
 
 def _frozen(name: str, values: ArrayLike) -> Vector:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 from qiskit_qaoa_params.angles import Angles, check_biases
 from qiskit_qaoa_params.errors import InputError, excerpt
@@ -12,18 +13,17 @@ from qiskit_qaoa_params.evaluators.books import Books
 from qiskit_qaoa_params.evaluators.budget import Budget
 from qiskit_qaoa_params.evaluators.dispatcher import Dispatcher, checked_seed
 from qiskit_qaoa_params.evaluators.request import Request
-from qiskit_qaoa_params.problems import Problem
 from qiskit_qaoa_params.result import Evaluation
 from qiskit_qaoa_params.scoring import Judge
 
 
 def evaluate(
-    problem: Problem, angles: Angles, *, evaluator: Evaluator | None = None, seed: int | None = None
+    problem: Any, angles: Angles, *, evaluator: Evaluator | None = None, seed: int | None = None
 ) -> Evaluation:
     """Measure the energy, the success probability and the approximation ratio with one circuit.
 
     Args:
-        problem: Anything that ``solve`` takes.
+        problem: Anything that :func:`as_problem` takes.
         angles: Any biases are one for each variable, or one for each that the cost uses.
         evaluator: Where to run. By default the built-in simulator, with exact values.
         seed: Makes samples repeatable.

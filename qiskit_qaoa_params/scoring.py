@@ -8,7 +8,7 @@ from typing import Any
 from qiskit_qaoa_params.angles import Angles
 from qiskit_qaoa_params.evaluators import BuiltinEvaluator, Estimate, Evaluator, Solution
 from qiskit_qaoa_params.evaluators.books import Books
-from qiskit_qaoa_params.problems import Problem
+from qiskit_qaoa_params.problems import as_problem
 from qiskit_qaoa_params.result import Score
 from qiskit_qaoa_params.simulation import Simulator, fits, tie_tolerance
 
@@ -26,9 +26,9 @@ class Judge:
         can_simulate: Whether the optimum and the ideal state are within reach.
     """
 
-    def __init__(self, problem: Problem, evaluator: Evaluator) -> None:
-        self.problem = problem
-        self.compact, self.qubit_variables = problem.compact()
+    def __init__(self, problem: Any, evaluator: Evaluator) -> None:
+        self.problem = as_problem(problem)
+        self.compact, self.qubit_variables = self.problem.compact()
         self._evaluator = evaluator
         self._builtin = evaluator if isinstance(evaluator, BuiltinEvaluator) else BuiltinEvaluator()
         is_quick = self._builtin is evaluator or self.compact.num_variables <= MAX_SCORED_QUBITS

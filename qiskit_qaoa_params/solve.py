@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +14,6 @@ from qiskit_qaoa_params.evaluators.backends import as_evaluator
 from qiskit_qaoa_params.evaluators.books import Books, Progress
 from qiskit_qaoa_params.evaluators.budget import Budget
 from qiskit_qaoa_params.evaluators.dispatcher import Dispatcher, checked_seed
-from qiskit_qaoa_params.problems import Problem
 from qiskit_qaoa_params.readout import Readout
 from qiskit_qaoa_params.result import Result, installed_versions
 from qiskit_qaoa_params.scoring import Judge
@@ -25,7 +25,7 @@ MAX_DEPTH = 1000
 
 
 def solve(
-    problem: Problem,
+    problem: Any,
     strategy: Strategy | str = DEFAULT_STRATEGY,
     depth: int = DEFAULT_DEPTH,
     *,

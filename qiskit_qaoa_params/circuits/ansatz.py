@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 from qiskit import QuantumCircuit
 from qiskit.circuit import Parameter, ParameterVector
@@ -11,13 +12,13 @@ from qiskit_qaoa_params.angles import Angles, check_biases
 from qiskit_qaoa_params.circuits.mcphase import mcphase_layer
 from qiskit_qaoa_params.circuits.mixers import Tilts, append_mixer, append_start
 from qiskit_qaoa_params.errors import InputError, unknown, whole_number
-from qiskit_qaoa_params.problems import Problem
+from qiskit_qaoa_params.problems import as_problem
 
 SYNTHESES = {"mcphase": mcphase_layer}
 
 
 def qaoa_circuit(
-    problem: Problem,
+    problem: Any,
     depth: int | None = None,
     *,
     angles: Angles | None = None,
@@ -27,7 +28,7 @@ def qaoa_circuit(
     """Build the unmeasured circuit, with variable ``i`` on qubit ``i``.
 
     Args:
-        problem: The cost.
+        problem: The cost, as anything that :func:`as_problem` takes.
         depth: The number of layers of a parameterised circuit. Its parameters are the vectors
             ``h`` (if biased), ``β`` and ``γ``; ``Angles.to_parameters`` gives their values.
         angles: The angles of a bound circuit, in place of ``depth``.
@@ -39,6 +40,7 @@ def qaoa_circuit(
     """
     if synthesis not in SYNTHESES:
         raise unknown("synthesis", synthesis, SYNTHESES)
+    problem = as_problem(problem)
     size = problem.num_variables
     tilts: Tilts
     if angles is not None:

@@ -7,8 +7,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from qiskit_qaoa_params.angles import Angles
 from qiskit_qaoa_params.errors import InputError, excerpt
-from qiskit_qaoa_params.formats import KINDS
+from qiskit_qaoa_params.formats import KINDS, read_angles
 
 File = Annotated[str, Argument(metavar="FILE", help="A problem file, or - for standard input.")]
 Kind = Annotated[
@@ -21,10 +22,28 @@ Shots = Annotated[
     int | None,
     Option("--shots", help="Shots for each value. Without it, builtin and aer are exact."),
 ]
+Gammas = Annotated[str | None, Option("--gammas", metavar="A,B", help="One gamma a layer.")]
+Betas = Annotated[str | None, Option("--betas", metavar="A,B", help="One beta a layer.")]
+Biases = Annotated[str | None, Option("--biases", metavar="A,B", help="One bias a variable.")]
+SavedAngles = Annotated[
+    str | None, Option("--angles", metavar="FILE", help="Take the angles from a saved result.")
+]
 
 
-def numbers(flag: str, text: str) -> list[float]:
-    """Return the numbers in ``A,B,C``."""
+def angles(gammas: str | None, betas: str | None, biases: str | None, saved: str | None) -> Angles:
+    """Return the angles that the flags spell out, or those of the file."""
+    if saved is not None and (gammas, betas, biases) == (None, None, None):
+        return read_angles(saved)
+    if saved is not None or gammas is None or betas is None:
+        raise InputError("give either --gammas and --betas, or --angles FILE")
+    return Angles(
+        _numbers("--gammas", gammas),
+        _numbers("--betas", betas),
+        None if biases is None else _numbers("--biases", biases),
+    )
+
+
+def _numbers(flag: str, text: str) -> list[float]:
     try:
         return [float(word) for word in text.split(",")]
     except ValueError:

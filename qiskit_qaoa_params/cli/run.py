@@ -7,7 +7,6 @@ from typing import Annotated
 
 from typer import Option
 
-from qiskit_qaoa_params.angles import Angles
 from qiskit_qaoa_params.cli import arguments
 from qiskit_qaoa_params.cli.summary import print_summary
 from qiskit_qaoa_params.cli.terminal import print_json, progress_bar
@@ -61,9 +60,10 @@ def solve_command(
 
 def evaluate_command(
     file: arguments.File,
-    gammas: Annotated[str, Option(metavar="A,B", help="One gamma a layer.")],
-    betas: Annotated[str, Option(metavar="A,B", help="One beta a layer.")],
-    biases: Annotated[str | None, Option(metavar="A,B", help="One bias a variable.")] = None,
+    gammas: arguments.Gammas = None,
+    betas: arguments.Betas = None,
+    biases: arguments.Biases = None,
+    saved: arguments.SavedAngles = None,
     kind: arguments.Kind = None,
     backend: arguments.Backend = "builtin",
     shots: arguments.Shots = None,
@@ -71,11 +71,7 @@ def evaluate_command(
     json: arguments.Json = False,
 ) -> None:
     """Measure the energy and the success probability of given angles."""
-    angles = Angles(
-        arguments.numbers("--gammas", gammas),
-        arguments.numbers("--betas", betas),
-        None if biases is None else arguments.numbers("--biases", biases),
-    )
+    angles = arguments.angles(gammas, betas, biases, saved)
     problem = read_problem(file, kind=kind)
     evaluation = evaluate(problem, angles, evaluator=evaluator_for(backend, shots=shots), seed=seed)
     if json:

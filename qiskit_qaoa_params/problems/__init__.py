@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from qiskit_qaoa_params.problems.convert import as_problem
 from qiskit_qaoa_params.problems.formula import Formula
 from qiskit_qaoa_params.problems.maxcut import MaxCut
 from qiskit_qaoa_params.problems.one_in_three import OneInThree
@@ -23,6 +24,7 @@ __all__ = [
     "Terms",
     "Xor",
     "ZProduct",
+    "as_problem",
     "problem_from_dict",
 ]
 

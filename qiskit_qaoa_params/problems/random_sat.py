@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from itertools import islice
 from typing import Literal, get_args
 
 import numpy as np
 
-from qiskit_qaoa_params.errors import InputError, unknown, whole_number
-from qiskit_qaoa_params.problems.checks import check_limits
+from qiskit_qaoa_params.errors import InputError, unknown
+from qiskit_qaoa_params.problems.drawing import (
+    Seed,
+    check_sizes,
+    generator,
+    random_clauses,
+    whole_weights,
+)
 from qiskit_qaoa_params.problems.sat import Sat
 
 SatModel = Literal["uniform", "satisfiable", "planted"]
-Seed = int | np.random.Generator | None
 
 MAX_ENUMERATED_VARIABLES = 22
 
@@ -24,6 +29,7 @@ def random_sat(
     k: int = 3,
     *,
     model: SatModel = "satisfiable",
+    max_weight: int = 1,
     seed: Seed = None,
 ) -> Sat:
     """Draw a k-SAT formula: clauses of ``k`` distinct variables and random signs, with repeats.
@@ -36,6 +42,7 @@ def random_sat(
         model: ``"uniform"`` is ``F(n, m, k)`` and keeps every clause drawn. ``"satisfiable"`` is
             ``F_s`` and keeps those that leave the formula satisfiable. ``"planted"`` is ``F_f``
             and keeps those that one random assignment satisfies.
+        max_weight: Weights are whole numbers, uniform from 1 to this.
         seed: Makes the draw repeatable.
 
     Raises:
@@ -55,19 +62,14 @@ def random_sat(
     elif model == "planted":
         planted = rng.integers(2, size=num_variables).tolist()
         clauses = (c for c in clauses if any(planted[abs(x) - 1] == (x > 0) for x in c))
-    return Sat(islice(clauses, num_clauses), num_variables=num_variables)
+    drawn = list(islice(clauses, num_clauses))
+    weights = whole_weights(num_clauses, max_weight, rng)
+    return Sat(drawn, weights=weights, num_variables=num_variables)
 
 
 def hard_clause_count(num_variables: int) -> int:
     """Return ``m*``: the density rises from 5.9 at n = 10 to 6.3 at 20, and is held outside."""
     return round(num_variables * float(np.interp(num_variables, [10, 20], [5.9, 6.3])))
-
-
-def random_clauses(num_variables: int, k: int, rng: np.random.Generator) -> Iterator[list[int]]:
-    """Yield clauses of ``k`` distinct variables with random signs, without end."""
-    while True:
-        variables = np.sort(rng.choice(num_variables, k, replace=False)) + 1
-        yield (variables * (1 - 2 * rng.integers(2, size=k))).tolist()
 
 
 def keeps_satisfiable(num_variables: int) -> Callable[[list[int]], bool]:
@@ -86,19 +88,6 @@ def keeps_satisfiable(num_variables: int) -> Callable[[list[int]], bool]:
         return bool(remaining.size)
 
     return passes
-
-
-def check_sizes(num_variables: int, num_clauses: int, k: int) -> None:
-    """Refuse sizes for which no formula exists, or which pass the limits."""
-    whole_number("the number of variables", num_variables, whole_number("k", k, 1))
-    check_limits(num_variables, whole_number("the number of clauses", num_clauses, 0))
-
-
-def generator(seed: Seed) -> np.random.Generator:
-    """Return a generator for ``seed``, with a clear error for a bad one."""
-    if seed is None or isinstance(seed, np.random.Generator):
-        return np.random.default_rng(seed)
-    return np.random.default_rng(whole_number("seed", seed, 0))
 
 
 def _solver_filter() -> Callable[[list[int]], bool]:

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
 from qiskit_qaoa_params.angles import Angles, Gradient, Vector, check_biases
 from qiskit_qaoa_params.errors import TooLargeError, whole_number
-from qiskit_qaoa_params.problems.problem import Problem
+from qiskit_qaoa_params.problems import Problem, as_problem
 from qiskit_qaoa_params.simulation.costs import Costs, bytes_per_cost, is_symmetric
 from qiskit_qaoa_params.simulation.engine import Engine
 from qiskit_qaoa_params.simulation.layers import Amplitudes, Circuits
@@ -28,7 +29,7 @@ class Simulator:
     It tabulates the cost once, so keep it for many evaluations. Several threads may share it.
 
     Args:
-        problem: The cost ``C``.
+        problem: The cost ``C``, as anything that :func:`as_problem` takes.
         threads: The most threads that one call uses, by default one a core. No result depends
             on it.
 
@@ -36,8 +37,9 @@ class Simulator:
         TooLargeError: The problem does not fit in memory.
     """
 
-    def __init__(self, problem: Problem, *, threads: int | None = None) -> None:
+    def __init__(self, problem: Any, *, threads: int | None = None) -> None:
         threads = usable_cores() if threads is None else whole_number("threads", threads, 1)
+        problem = as_problem(problem)
         _check_problem_fits(problem)
         self._num_qubits = problem.num_variables
         tiling = Tiling.of(self._num_qubits, is_symmetric(problem.terms))

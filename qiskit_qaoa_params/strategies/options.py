@@ -13,6 +13,7 @@ from typing import Any, Literal, TypeVar
 
 from qiskit_qaoa_params.angles import Angles
 from qiskit_qaoa_params.errors import InputError, excerpt
+from qiskit_qaoa_params.formats import read_angles
 
 T = TypeVar("T")
 
@@ -46,9 +47,14 @@ def check_options(strategy: Any) -> None:
 
 
 def parse_option(strategy_class: type, name: str, text: str) -> Any:
-    """Return the first reading of ``text`` that has the option's type, or else the text."""
+    """Return the first reading of ``text`` that has the option's type, or else the text.
+
+    Angles are read from the file that the text names.
+    """
     choices = _choices(strategy_class, name)
     readings: list[Any] = [_WORDS[text.lower()]] if text.lower() in _WORDS else []
+    if Angles in choices and not readings:
+        return read_angles(text)
     for number in (int, float):
         try:
             readings.append(number(text))

@@ -61,7 +61,7 @@ class OptimizingStrategy(Strategy):
     )
     max_iterations: int | None = option(None, "The most iterations in each stage.", above=0)
     step: float = option(1e-7, "The step of finite differences.", above=0)
-    start: Angles | None = option(None, "Saved angles to start from, of any depth.")
+    start: Angles | None = option(None, "Angles to start from, of any depth: with --set, a file.")
 
     def __post_init__(self) -> None:
         super().__post_init__()

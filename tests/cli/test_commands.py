@@ -123,3 +123,28 @@ def test_help_and_info_import_nothing_heavy():
         "assert not {'numba', 'qiskit', 'qiskit_aer', 'scipy'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script, EXAMPLE], check=True, capture_output=True)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "problem"),
+    [
+        ("sat -m 9 --max-weight 5", qp.random_sat(6, 9, max_weight=5, seed=3)),
+        ("xor", qp.random_xor(6, seed=3)),
+        ("xor -m 4 -k 2", qp.random_xor(6, 4, 2, seed=3)),
+        ("one-in-three -m 5", qp.random_one_in_three(6, 5, seed=3)),
+        ("gnp -p 0.3", qp.random_gnp(6, 0.3, seed=3)),
+        ("regular -d 4 --max-weight 3", qp.random_regular(6, 4, max_weight=3, seed=3)),
+        ("barabasi-albert", qp.random_barabasi_albert(6, seed=3)),
+        ("sk --signs", qp.random_sk(6, gaussian=False, seed=3)),
+    ],
+)
+def test_what_generate_prints_reads_back_as_its_kind(run, tmp_path, arguments, problem):
+    printed = run("generate", *arguments.split(), "-n", 6, "--seed", 3).out
+    (tmp_path / "problem").write_text(printed)
+    assert qp.read_problem(tmp_path / "problem") == problem
+
+
+def test_evaluate_takes_saved_angles(run, tmp_path):
+    saved = tmp_path / "result.json"
+    energy = run("solve", reference.EXAMPLE, "--out", saved, "--json").json["energy"]
+    assert run("evaluate", reference.EXAMPLE, "--angles", saved, "--json").json["energy"] == energy

@@ -1,0 +1,172 @@
+"""Problems from the objects of other libraries, none of which is imported here."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from qiskit_qaoa_params.errors import InputError, excerpt
+from qiskit_qaoa_params.problems.maxcut import MaxCut
+from qiskit_qaoa_params.problems.polynomials import Ising, Qubo
+from qiskit_qaoa_params.problems.problem import Problem
+from qiskit_qaoa_params.problems.sat import Sat
+
+# Relative to the largest coefficient. Operator algebra leaves residues of about this size.
+_ROUNDING = 1e-14
+
+
+def as_problem(source: Any) -> Problem:
+    """Return the problem that an object describes.
+
+    Args:
+        source: A ``Problem``; a diagonal ``SparsePauliOp`` to minimise, alone or paired with an
+            offset; a NetworkX or rustworkx graph, for MaxCut; a list of clauses; a NumPy or SciPy
+            matrix ``Q``, to minimise ``xᵀQx``; a ``CNF`` or ``WCNF`` of python-sat; or an
+            unconstrained binary model with ``to_ising()``, as in qiskit-addon-opt-mapper.
+
+    Raises:
+        InputError: The object is none of these, or holds something that a cost cannot.
+    """
+    if isinstance(source, Problem):
+        return source
+    if _is(source, "qiskit.quantum_info", "SparsePauliOp"):
+        return _from_operator(source)
+    if _is_operator_and_offset(source):
+        return _from_operator(*source)
+    if _is(source, "networkx", "Graph"):
+        return _from_networkx(source)
+    if _is(source, "rustworkx", "PyGraph", "PyDiGraph"):
+        return _from_rustworkx(source)
+    if _is(source, "pysat.formula", "CNF", "WCNF"):
+        return _from_pysat(source)
+    if isinstance(source, np.ndarray) or _is(source, "scipy.sparse", "sparray", "spmatrix"):
+        return _from_matrix(source)
+    if isinstance(source, list | tuple):
+        return _from_clauses(source)
+    if hasattr(source, "to_ising"):
+        return _from_model(source)
+    hint = "give a Problem, an operator, a graph, a list of clauses or a QUBO matrix"
+    if isinstance(source, str) or hasattr(source, "__fspath__"):
+        hint = "read a file with read_problem"
+    elif isinstance(source, Mapping):
+        hint = "say what its coefficients mean with Ising(...) or Qubo(...)"
+    raise InputError(f"a {type(source).__name__} is not a problem: {hint}")
+
+
+def _is(source: Any, module: str, *classes: str) -> bool:
+    """An instance can exist only if its module is loaded already."""
+    loaded = sys.modules.get(module)
+    return loaded is not None and isinstance(source, tuple(getattr(loaded, c) for c in classes))
+
+
+def _is_operator_and_offset(source: Any) -> bool:
+    is_pair = isinstance(source, tuple | list) and len(source) == 2
+    return is_pair and _is(source[0], "qiskit.quantum_info", "SparsePauliOp")
+
+
+def _from_operator(operator: Any, offset: float = 0.0, labels: list[str] | None = None) -> Ising:
+    try:
+        weights = operator.coeffs.astype(complex)
+    except TypeError:
+        raise InputError("the operator has unbound parameters") from None
+    if not np.isfinite(weights).all():
+        raise InputError("the operator's coefficients must be finite")
+    # Summed first, since terms that are not diagonal or not real may cancel.
+    summed = type(operator)(operator.paulis, weights).simplify(atol=0, rtol=0)
+    residue = _ROUNDING * np.abs(summed.coeffs).max()
+    terms = []
+    for paulis, qubits, weight in summed.to_sparse_list():
+        is_diagonal = set(paulis) <= {"Z"}
+        if abs(weight.imag if is_diagonal else weight) > residue:
+            name = excerpt(" ".join(map("{}{}".format, paulis, qubits)) or "I")
+            fault = f"the complex coefficient {weight}" if is_diagonal else "an X or a Y"
+            raise InputError(f"a cost is real and made of I and Z, but the term {name} has {fault}")
+        if is_diagonal and weight.real:
+            terms.append((qubits, weight.real))
+    constant = [((), offset)] if offset else []
+    return Ising([*terms, *constant], num_variables=operator.num_qubits, labels=labels)
+
+
+def _from_model(model: Any) -> Ising:
+    try:
+        operator, offset = model.to_ising()
+    except Exception as error:
+        raise InputError(f"the model has no Ising form: {error}") from error
+    names = [variable.name for variable in getattr(model, "variables", ())]
+    return _from_operator(operator, offset, names or None)
+
+
+def _from_networkx(graph: Any) -> MaxCut:
+    _refuse_directed(graph.is_directed())
+    return _maxcut({node: node for node in graph}, graph.edges(data="weight", default=1.0))
+
+
+def _from_rustworkx(graph: Any) -> MaxCut:
+    _refuse_directed(_is(graph, "rustworkx", "PyDiGraph"))
+    indices, payloads = list(graph.node_indices()), graph.nodes()
+    names = {each for each in payloads if isinstance(each, Hashable) and each is not None}
+    labels = payloads if len(names) == len(indices) else indices
+    edges = ((u, v, _payload_weight(payload)) for u, v, payload in graph.weighted_edge_list())
+    return _maxcut(dict(zip(indices, labels, strict=True)), edges)
+
+
+def _payload_weight(payload: Any) -> Any:
+    if isinstance(payload, Mapping):
+        return payload.get("weight", 1.0)
+    return 1.0 if payload is None else payload
+
+
+def _refuse_directed(is_directed: bool) -> None:
+    if is_directed:
+        raise InputError("MaxCut needs an undirected graph; convert this one with to_undirected()")
+
+
+def _maxcut(label_of: dict[Any, Any], edges: Iterable[tuple[Any, Any, Any]]) -> MaxCut:
+    """Nodes named 0 to n - 1 are those variables. Others count in the graph's own order."""
+    if not label_of:
+        raise InputError("the graph has no nodes")
+    is_numbered = set(label_of) == set(range(len(label_of)))
+    nodes: Sequence[Any] = range(len(label_of)) if is_numbered else list(label_of)
+    variable = {node: index for index, node in enumerate(nodes)}
+    labels = [label_of[node] for node in nodes]
+    return MaxCut(
+        ((variable[u], variable[v], weight) for u, v, weight in edges),
+        num_variables=len(nodes),
+        labels=None if labels == list(range(len(nodes))) else labels,
+    )
+
+
+def _from_pysat(formula: Any) -> Sat:
+    if getattr(formula, "atmosts", None) or getattr(formula, "atms", None):
+        raise InputError("cardinality constraints are not clauses; encode them with pysat.card")
+    size = formula.nv or None
+    if hasattr(formula, "soft"):
+        return Sat(formula.soft, weights=formula.wght, hard=formula.hard, num_variables=size)
+    return Sat(formula.clauses, num_variables=size)
+
+
+def _from_matrix(matrix: Any) -> Qubo:
+    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise InputError(
+            f"a QUBO matrix is square, not of shape {matrix.shape}; give rows of literals to Sat"
+        )
+    if isinstance(matrix, np.ndarray):
+        rows, columns = np.nonzero(matrix)
+        weights = np.asarray(matrix)[rows, columns]
+    else:
+        entries = matrix.tocoo()
+        rows, columns, weights = entries.row, entries.col, entries.data
+    pairs = zip(rows.tolist(), columns.tolist(), strict=True)
+    return Qubo(zip(pairs, weights.tolist(), strict=True), num_variables=matrix.shape[0])
+
+
+def _from_clauses(clauses: Sequence[Any]) -> Sat:
+    try:
+        return Sat(clauses)
+    except InputError as error:
+        raise type(error)(
+            f"{error}. A list is read as clauses: give edges to MaxCut, and a QUBO as a NumPy array"
+        ) from None
