@@ -30,6 +30,8 @@ def solve(
     depth: int = DEFAULT_DEPTH,
     *,
     evaluator: Evaluator | None = None,
+    max_shots: int | None = None,
+    max_evaluations: int | None = None,
     readout_shots: int | None = None,
     seed: int | None = None,
     callback: Callable[[Progress], None] | None = None,
@@ -41,7 +43,13 @@ def solve(
         raise InputError(f"depth must be at most {MAX_DEPTH}, not {depth}")
     seed = checked_seed(seed)
     judge = Judge(problem, evaluator)
-    budget = Budget()
+    if (
+        evaluator.noisy
+        and max_evaluations is None
+        and not (max_shots is not None and evaluator.shots)
+    ):
+        max_evaluations = 300
+    budget = Budget(*(np.inf if each is None else each for each in (max_evaluations, max_shots)))
     readout = Readout(judge, evaluator, Angles(*np.zeros((2, depth))), readout_shots, budget)
 
     books = Books(callback)

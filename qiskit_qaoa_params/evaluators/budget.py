@@ -28,6 +28,16 @@ class Budget:
             and usage.qpu_seconds <= self.qpu_seconds
         )
 
+    def holds(self, one: Usage, two: Usage, jobs: int) -> float:
+        """Return how many evaluations fit, given the prices of a job of one and of a job of two."""
+        counts = [math.inf]
+        for name, ceiling in vars(self).items():
+            each = getattr(two, name) - getattr(one, name)
+            overhead = getattr(one, name) - each
+            if each > 0 and ceiling < math.inf:
+                counts.append(max(0, math.floor((ceiling - jobs * overhead) / each)))
+        return min(counts)
+
     def minus(self, usage: Usage) -> Budget:
         """Return what is left after ``usage``."""
         return Budget(

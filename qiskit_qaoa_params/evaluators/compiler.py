@@ -40,11 +40,13 @@ class Compiled:
     Attributes:
         circuit: Transpiled, with parameters.
         shape: What it was built for.
+        synthesis: How its cost layers were made.
         kept: Which of the untranspiled circuit's parameters it still has.
     """
 
     circuit: QuantumCircuit
     shape: Shape
+    synthesis: str
     kept: list[int]
 
     def values(self, request: Request) -> NDArray[np.float64]:
@@ -73,8 +75,14 @@ class Compiler:
     """
 
     def __init__(
-        self, target: Target | None, pass_manager: PassManager | None, *, measured: bool
+        self,
+        target: Target | None,
+        pass_manager: PassManager | None,
+        *,
+        measured: bool,
+        synthesis: str = "auto",
     ) -> None:
+        self._synthesis = synthesis
         self._target = target
         self._pass_manager = pass_manager
         self._measured = measured
@@ -109,7 +117,9 @@ class Compiler:
             circuit.measure_all()
         circuit = self._transpile(circuit)
         circuit.global_phase = 0
-        return Compiled(circuit, shape, [position[each.name] for each in circuit.parameters])
+        return Compiled(
+            circuit, shape, "mcphase", [position[each.name] for each in circuit.parameters]
+        )
 
     def _transpile(self, circuit: QuantumCircuit) -> QuantumCircuit:
         if self._pass_manager is not None:

@@ -36,6 +36,12 @@ class Dispatcher:
         """Return whether ``price`` can still be spent."""
         return not self.interrupted.is_set() and self.ceiling.allows(self.books.spent + price)
 
+    def affordable(self, one: Usage, two: Usage, jobs: int) -> float:
+        """Return how many evaluations ``jobs`` jobs can hold, from the prices of one and of two."""
+        if self.interrupted.is_set():
+            return 0
+        return self.ceiling.minus(self.books.spent).holds(one, two, jobs)
+
     def run(self, evaluator: Evaluator, request: Request, *, asked: bool = True) -> list[Estimate]:
         """Return the estimates for one job. They count as evaluations if a strategy ``asked``."""
         evaluations = Usage(evaluations=len(request.batch) if asked else 0)

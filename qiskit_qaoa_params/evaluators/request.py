@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -41,6 +41,9 @@ class Request:
     def num_circuits(self) -> int:
         """The bound circuits that the request takes."""
         return len(self.batch) * (2 if self.mixer else 1)
+
+    def __mul__(self, copies: int) -> Request:
+        return replace(self, batch=self.batch * copies)
 
     def rng(self) -> np.random.Generator:
         """Return this job's own random numbers, independent of every other job's."""

@@ -101,11 +101,13 @@ class Session:
         run = self._dispatcher.run
         return [each for request in requests for each in run(self._evaluator, request)]
 
-    def can_afford(self, angles: Angles, count: int, *, jobs: int = 1, mixer: bool = False) -> bool:
-        """Return whether ``jobs`` batches of ``count`` evaluations like these fit in the stage."""
-        whole = Request(self.problem, (angles,) * count, self._evaluator.shots, mixer=mixer)
-        price = sum(map(self._price, self._split(whole)), Usage())
-        return self._dispatcher.can_afford(sum([price] * jobs, Usage()))
+    def evaluations_left(self, angles: Angles, *, jobs: int = 1, mixer: bool = False) -> float:
+        """Return how many evaluations like this fit in the stage, when sent as ``jobs`` batches.
+
+        With noisy values there is always a budget. Otherwise the answer may be infinite.
+        """
+        one = Request(self.problem, (angles,), self._evaluator.shots, mixer=mixer)
+        return self._dispatcher.affordable(self._price(one), self._price(one * 2), jobs)
 
     def stand_in(self, problem: Problem) -> Session:
         """Return a session on another, small problem, with exact values from the simulator.
