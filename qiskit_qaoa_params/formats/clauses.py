@@ -43,6 +43,8 @@ def read_clauses(
         take_mark: Removes and returns what stands before a clause's literals, such as a weight.
             It gets the rest of the line with the next word last.
     """
+    if header is None:
+        source.check_count_of(b" 0\n")
     literals: list[int] | None = None
     count, last_line = 0, None
     for words in rows:

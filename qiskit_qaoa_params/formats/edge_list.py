@@ -29,11 +29,13 @@ from qiskit_qaoa_params.problems import Problem
 # Node numbers that are mostly gaps, such as database keys, are names rather than positions.
 _MAX_GAPS = 10_000
 _MAX_GAPS_A_NODE = 10
+_NUMBERED_ROW_STARTS = [b"\n%d" % digit for digit in range(10)]
 _OPEN_BRACKET = re.compile(r"[(\[][^)\]]*")
 
 
 def read(source: Source, notes: Notes) -> Problem:
     """Return the problem on the graph of an edge list."""
+    source.check_count_of(*_NUMBERED_ROW_STARTS)
     layout = find_layout(source)
     graph, names = _read_rows(source, layout)
     if not names and notes.num_variables is None:

@@ -13,6 +13,7 @@ from qiskit_qaoa_params.errors import InputError, QAOAWarning, TooLargeError, ex
 from qiskit_qaoa_params.formats import files
 from qiskit_qaoa_params.formats.decoding import decode
 from qiskit_qaoa_params.formats.limits import MAX_LINE_BYTES, MAX_LINES
+from qiskit_qaoa_params.problems.checks import check_limits
 
 # From the warning, through contextlib and the public function, to that function's caller.
 _CALLER = 4
@@ -55,6 +56,12 @@ class Source:
                     raise TooLargeError(f"the line is past the limit of {MAX_LINE_BYTES >> 20} MiB")
                 yield line.decode().rstrip()
         self.line = None
+
+    def check_count_of(self, *marks: bytes) -> None:
+        """Refuse too many terms at once, by counting bytes of which each stands for one."""
+        line, self.line = self.line, None
+        check_limits(0, sum(map(self.data.count, marks)))
+        self.line = line
 
     def point_at(self, offset: int) -> None:
         """Make the line that holds this byte the line at hand."""

@@ -41,6 +41,8 @@ def test_refuses_under_a_cap_on_memory(tmp_path):
         (repeated(b"p cnf 1 1\n", b"1 " * 500 + b"\n", 50), "1,000,000 literals"),
         (repeated(b"[", b"[],", 50), "lists and objects"),
         (repeated(b'{"a": [', b"1,", 70), "30,000,000 values"),
+        (repeated(b"", b"h 1 0\n", 30), "terms are past"),
+        (repeated(b"", b"1,2\n", 21), "terms are past"),
         (b"[" * 100_000, ":1: nesting is past the limit"),
         (b"p cnf 4000000000 1\n1 0\n", ":1: 4,000,000,000 variables are past"),
         (b"p wcnf 3 4000000000\n1 1 0\n", ":1: 4,000,000,000 terms are past"),
@@ -65,7 +67,7 @@ def test_refuses_under_a_cap_on_memory(tmp_path):
         assert expected in message
 
 
-@pytest.mark.parametrize("text", ["h 1 0\n" * 9, "a b\n" * 9, "e 1 2\n" * 9])
+@pytest.mark.parametrize("text", ["h\t1\t0\n" * 9, "a b\n" * 9, "e 1 2\n" * 9])
 def test_reading_stops_at_the_first_term_too_many(text, monkeypatch):
     monkeypatch.setattr(checks, "MAX_TERMS", 3)
     with pytest.raises(TooLargeError, match=":4: 4 terms are past"):
