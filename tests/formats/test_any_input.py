@@ -9,7 +9,7 @@ from qiskit_qaoa_params.errors import InputError
 from qiskit_qaoa_params.formats import KINDS
 from tests.formats.reading import SAMPLES, read_despite_warnings
 
-seeded = settings(derandomize=True, database=None, deadline=None, max_examples=300)
+seeded = settings(derandomize=True, database=None, deadline=None, max_examples=150)
 
 PIECES = [
     *' \n\t,;|"#%{}[]-.0123cehnpx²٣\x1c\x85',

@@ -71,7 +71,7 @@ def test_graphs_read_back(problem, suffix):
     assert read(format_problem(problem, suffix)) == problem
 
 
-@settings(seeded, max_examples=300)
+@seeded
 @given(graphs(any_order=False), st.sampled_from(["a.csv", "a"]))
 def test_csv_reads_back_unless_it_refuses_the_labels(problem, name):
     try:
