@@ -9,9 +9,11 @@ from typing import TYPE_CHECKING, Any
 from qiskit_qaoa_params.angles import Angles
 from qiskit_qaoa_params.errors import InputError, QAOAWarning, TooLargeError
 from qiskit_qaoa_params.evaluate import evaluate
-from qiskit_qaoa_params.evaluators import BuiltinEvaluator, Session
+from qiskit_qaoa_params.evaluators import BuiltinEvaluator, CVaR, Gibbs, Session
 from qiskit_qaoa_params.evaluators.backends import evaluator_for
+from qiskit_qaoa_params.evaluators.noise import depolarizing_noise
 from qiskit_qaoa_params.formats import read_angles, read_problem, write_problem
+from qiskit_qaoa_params.plan import plan
 from qiskit_qaoa_params.problems import (
     Ising,
     MaxCut,
@@ -56,8 +58,10 @@ __all__ = [
     "AdiabaticPassage",
     "Angles",
     "BuiltinEvaluator",
+    "CVaR",
     "EstimatorEvaluator",
     "Fourier",
+    "Gibbs",
     "InputError",
     "Interp",
     "InterpLinear",
@@ -78,8 +82,10 @@ __all__ = [
     "TooLargeError",
     "Xor",
     "as_problem",
+    "depolarizing_noise",
     "evaluate",
     "evaluator_for",
+    "plan",
     "qaoa_circuit",
     "random_barabasi_albert",
     "random_gnp",

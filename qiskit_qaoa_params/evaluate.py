@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import closing
 from dataclasses import replace
 from typing import Any
 
@@ -43,7 +44,8 @@ def evaluate(
     books.stage = "evaluation"
     is_exact = evaluator.ideal and not evaluator.noisy
     request = Request(judge.compact, (angles,), evaluator.shots, distribution=not is_exact)
-    (estimate,) = Dispatcher(books, seed, Budget()).run(evaluator, request)
+    with closing(evaluator):
+        (estimate,) = Dispatcher(books, seed, Budget()).run(evaluator, request)
     score, ideal = judge.measured(estimate), judge.ideal(angles)
     if ideal and evaluator.ideal and score.success_probability is None:
         score = replace(score, success_probability=ideal.success_probability)

@@ -9,10 +9,12 @@ from dataclasses import replace
 
 from qiskit_qaoa_params.angles import Angles
 from qiskit_qaoa_params.errors import InputError
-from qiskit_qaoa_params.evaluators import BuiltinEvaluator, Estimate, Evaluator, Session, Usage
+from qiskit_qaoa_params.evaluators import BuiltinEvaluator, Estimate, Evaluator, Usage
+from qiskit_qaoa_params.evaluators.books import Books
 from qiskit_qaoa_params.evaluators.budget import Budget
 from qiskit_qaoa_params.evaluators.dispatcher import Dispatcher
 from qiskit_qaoa_params.evaluators.evaluator import checked_shots
+from qiskit_qaoa_params.evaluators.journal import Journal
 from qiskit_qaoa_params.evaluators.request import Request
 from qiskit_qaoa_params.result import Score
 from qiskit_qaoa_params.scoring import Judge
@@ -26,7 +28,7 @@ class Readout:
     Args:
         judge: Scores the measurements.
         evaluator: The run's backend.
-        blank: Any angles of the final shape.
+        typical: Any angles of the final shape.
         shots: The shots asked for, or ``None`` for the default.
         budget: The whole run's.
 
@@ -35,11 +37,11 @@ class Readout:
     """
 
     def __init__(
-        self, judge: Judge, evaluator: Evaluator, blank: Angles, shots: int | None, budget: Budget
+        self, judge: Judge, evaluator: Evaluator, typical: Angles, shots: int | None, budget: Budget
     ) -> None:
         self._judge = judge
         self._evaluator = evaluator
-        self._blank = blank
+        self._typical = typical
         self._note: str | None = None
         self.shots = DEFAULT_READOUT_SHOTS
         if shots is not None:
@@ -49,36 +51,44 @@ class Readout:
             self._note = "There is no readout, since the state does not fit in memory."
         elif self.shots and evaluator.sampler is None:
             self._note = "An Estimator returns no bit strings; give it a sampler for a readout."
-        if not budget.allows(self.price):
-            if shots is not None:
-                raise InputError(
-                    f"the readout alone takes {self.price.shots:,} shots, more than the budget "
-                    f"allows; lower readout_shots or raise the budget"
-                )
-            self._shrink(budget.lowered(Usage(), 0.5) if evaluator.noisy else budget)
+        self._fit(Dispatcher(Books(), 0, budget), may_shrink=shots is None)
 
-    @property
-    def price(self) -> Usage:
-        """What the readout will spend."""
-        return sum((each.price(request) for each, request in self._jobs(self._blank)), Usage())
+    def price(self, dispatcher: Dispatcher) -> Usage:
+        """Return what the readout will spend."""
+        return sum((dispatcher.price(*job) for job in self._jobs(self._typical)), Usage())
 
-    def score(
-        self, angles: Angles, ideal: Score | None, session: Session, dispatcher: Dispatcher
-    ) -> Score:
-        """Run the readout, and return the best that is known of ``angles`` on this backend."""
+    def reserve(self, dispatcher: Dispatcher) -> None:
+        """Keep the readout's price from the search."""
+        dispatcher.reserve = self.price(dispatcher)
         if self._note:
-            session.note(self._note)
+            dispatcher.books.note(self._note)
+
+    def measure(self, angles: Angles, dispatcher: Dispatcher) -> list[Estimate]:
+        """Run the readout, and return the evaluator's own estimate and then its sampler's."""
+        dispatcher.reserve = Usage()
+        was_interrupted = dispatcher.interrupted.is_set()
+        if was_interrupted and isinstance(self._evaluator, BuiltinEvaluator):
+            # Here it is free and quick. A resumed run must not find it in the journal.
+            dispatcher.journal = Journal()
+            dispatcher.interrupted.clear()
         estimates: list[Estimate] = []
-        with session.stage("readout"):
+        with dispatcher.stage("readout"):
             for evaluator, request in self._jobs(angles):
                 estimates += dispatcher.run(evaluator, request, asked=False)
+                evaluator.close()  # An open session is charged for while another job waits.
+        if was_interrupted:
+            dispatcher.interrupted.set()
+        return estimates
+
+    def score(self, estimates: list[Estimate], ideal: Score | None, books: Books) -> Score:
+        """Return the best that is known of the angles on this backend."""
         if ideal and self._evaluator.ideal and not (self._evaluator.noisy and estimates):
             return ideal
         if not estimates:
-            session.note("Without a readout, the energy on this backend is not known.")
+            books.note("Without a readout, the energy on this backend is not known.")
             return Score()
-        # The last estimate is the evaluator's own, mitigated or exact where it can be.
-        sampled, score = self._judge.measured(estimates[0]), self._judge.measured(estimates[-1])
+        # The evaluator's own estimate is mitigated or exact where it can be.
+        score, sampled = self._judge.measured(estimates[0]), self._judge.measured(estimates[-1])
         if ideal and self._evaluator.ideal:
             return replace(score, success_probability=ideal.success_probability)
         if score.success_probability is None:
@@ -90,14 +100,28 @@ class Readout:
             return []
         evaluator, sampler = self._evaluator, self._evaluator.sampler
         request = Request(self._judge.compact, (angles,), self.shots)
-        jobs = [] if sampler is None else [(sampler, request)]
+        jobs = []
         energy_is_known = evaluator.ideal and not evaluator.noisy and self._judge.can_simulate
         if sampler is not evaluator and not energy_is_known:
             jobs.append((evaluator, replace(request, shots=evaluator.shots, distribution=True)))
-        return jobs
+        return jobs if sampler is None else [*jobs, (sampler, request)]
 
-    def _shrink(self, budget: Budget) -> None:
-        self.shots = int(min(self.shots, budget.shots))
-        while not budget.allows(self.price):
-            self.shots //= 2
-        self._note = f"The readout was cut to {self.shots} shots to fit the budget."
+    def _fit(self, unspent: Dispatcher, *, may_shrink: bool) -> None:
+        """Unless the user has named its shots, a readout tries to leave a noisy search half."""
+        if not may_shrink:
+            if not unspent.can_afford(price := self.price(unspent)):
+                seconds = f" and {price.qpu_seconds:.1f} QPU seconds" if price.qpu_seconds else ""
+                raise InputError(
+                    f"the readout alone takes {price.shots:,} shots{seconds}, more than the "
+                    f"budget allows; lower readout_shots or raise the budget"
+                )
+            return
+        wanted = self.shots
+        for share in (0.5, 1) if self._evaluator.noisy else (1,):
+            room, self.shots = unspent.left.part(share, Usage()), wanted
+            while not room.allows(self.price(unspent)):
+                self.shots = int(room.shots) if self.shots > room.shots else self.shots // 2
+            if self.shots:
+                break
+        if self.shots < wanted:
+            self._note = f"The readout was cut to {self.shots} shots to fit the budget."

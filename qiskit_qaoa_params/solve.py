@@ -2,26 +2,20 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable
+from contextlib import ExitStack, closing
 from typing import Any
 
-import numpy as np
-
-from qiskit_qaoa_params.angles import Angles, check_biases
-from qiskit_qaoa_params.errors import InputError, excerpt, whole_number
-from qiskit_qaoa_params.evaluators import Evaluator, Session
+from qiskit_qaoa_params.evaluators import Evaluator
 from qiskit_qaoa_params.evaluators.backends import as_evaluator
 from qiskit_qaoa_params.evaluators.books import Books, Progress
-from qiskit_qaoa_params.evaluators.budget import Budget
 from qiskit_qaoa_params.evaluators.dispatcher import Dispatcher, checked_seed
-from qiskit_qaoa_params.readout import Readout
+from qiskit_qaoa_params.evaluators.journal import FileJournal
 from qiskit_qaoa_params.result import Result, installed_versions
-from qiskit_qaoa_params.scoring import Judge
+from qiskit_qaoa_params.run import DEFAULT_DEPTH, Run
 from qiskit_qaoa_params.strategies import Strategy
-from qiskit_qaoa_params.strategies.registry import DEFAULT_STRATEGY, as_strategy
-
-DEFAULT_DEPTH = 4
-MAX_DEPTH = 1000
+from qiskit_qaoa_params.strategies.registry import DEFAULT_STRATEGY
 
 
 def solve(
@@ -32,42 +26,68 @@ def solve(
     evaluator: Evaluator | None = None,
     max_shots: int | None = None,
     max_evaluations: int | None = None,
+    max_qpu_seconds: float | None = None,
     readout_shots: int | None = None,
+    journal: str | os.PathLike[str] | None = None,
     seed: int | None = None,
     callback: Callable[[Progress], None] | None = None,
 ) -> Result:
-    """Find QAOA angles for a problem, and measure an assignment with them."""
-    strategy, evaluator = as_strategy(strategy), as_evaluator(evaluator)
-    depth = whole_number("depth", depth, 1)
-    if depth > MAX_DEPTH:
-        raise InputError(f"depth must be at most {MAX_DEPTH}, not {depth}")
-    seed = checked_seed(seed)
-    judge = Judge(problem, evaluator)
-    if (
-        evaluator.noisy
-        and max_evaluations is None
-        and not (max_shots is not None and evaluator.shots)
-    ):
-        max_evaluations = 300
-    budget = Budget(*(np.inf if each is None else each for each in (max_evaluations, max_shots)))
-    readout = Readout(judge, evaluator, Angles(*np.zeros((2, depth))), readout_shots, budget)
+    """Find QAOA angles for a problem, and measure an assignment with them.
 
-    books = Books(callback)
-    dispatcher = Dispatcher(books, seed, budget.minus(readout.price))
-    session = Session(judge.compact, evaluator, dispatcher)
-    angles = strategy.find_angles(session, depth)
-    if not isinstance(angles, Angles) or angles.depth != depth:
-        raise InputError(f"{strategy.name} returned {excerpt(angles)}, not Angles of depth {depth}")
-    check_biases(angles, judge.compact.num_variables)
+    Ctrl-C ends the search, and returns the best angles so far.
 
-    dispatcher.ceiling = budget
-    ideal = judge.ideal(angles)
-    score = readout.score(angles, ideal, session, dispatcher)
+    Args:
+        problem: A ``Problem``, or anything that :func:`as_problem` takes.
+        strategy: A strategy, or its name.
+        depth: The number of layers.
+        evaluator: Where to run. By default the built-in simulator, with exact values.
+        max_shots: The most shots, with those of the readout, of twirling and of mitigation.
+        max_evaluations: The most evaluations. With noisy values and no other limit it is 300.
+        max_qpu_seconds: The most time on the device.
+        readout_shots: The shots of the last measurement, or 0 for none. By default 1024, or
+            fewer if the budget is small.
+        journal: A file that records every job. If it exists, the run resumes from it.
+        seed: Makes the run repeatable. By default a fresh one, or the journal's.
+        callback: Called with the progress after each job.
+
+    Returns:
+        The angles, their score, the best assignment measured, and the ledger.
+
+    Raises:
+        InputError: An argument is wrong, the problem is too large for the backend, a real device
+            has no budget, or the journal is another run's.
+    """
+    first_seed = checked_seed(seed)
+    with ExitStack() as stack:
+        evaluator = stack.enter_context(closing(as_evaluator(evaluator)))
+        run = Run(
+            problem,
+            strategy,
+            depth,
+            evaluator,
+            max_shots=max_shots,
+            max_evaluations=max_evaluations,
+            max_qpu_seconds=max_qpu_seconds,
+            readout_shots=readout_shots,
+        )
+        record = None
+        if journal is not None:
+            record = FileJournal(journal, run.identity(), first_seed, any_seed=seed is None)
+            stack.callback(record.close)
+        books = Books(callback)
+        dispatcher = Dispatcher(books, record.seed if record else first_seed, run.budget, record)
+        angles = run.search(evaluator, dispatcher)
+        estimates = run.readout.measure(angles, dispatcher)
+
+    ideal = run.judge.ideal(angles)
+    score = run.readout.score(estimates, ideal, books)
+    if dispatcher.interrupted.is_set():
+        books.note("The run was interrupted. These are the best angles so far.")
     return Result(
-        **judge.fields(angles, score, ideal, books, seed),
-        strategy=strategy.name,
-        options=strategy.options(),
-        limits={"readout_shots": readout.shots},
+        **run.judge.fields(angles, score, ideal, books, dispatcher.seed),
+        strategy=run.strategy.name,
+        options=run.strategy.options(),
+        limits=run.limits,
         interrupted=dispatcher.interrupted.is_set(),
         history=tuple(books.history),
         versions=dict(installed_versions()),

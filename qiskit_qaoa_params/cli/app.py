@@ -10,8 +10,8 @@ from typing import Annotated
 
 import typer
 
-from qiskit_qaoa_params.cli import generate, inspect, run
-from qiskit_qaoa_params.cli.terminal import printable
+from qiskit_qaoa_params.cli import circuit, generate, inspect, run
+from qiskit_qaoa_params.cli.terminal import printable, redacted
 from qiskit_qaoa_params.errors import InputError
 from qiskit_qaoa_params.result import installed_versions
 
@@ -21,6 +21,7 @@ _FAILURE = 1
 app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["-h", "--help"]})
 app.command("solve")(run.solve_command)
 app.command("evaluate")(run.evaluate_command)
+app.command("circuit")(circuit.circuit_command)
 app.command("info")(inspect.info_command)
 app.command("strategies")(inspect.strategies_command)
 app.add_typer(generate.app, name="generate")
@@ -74,4 +75,4 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _say(level: str, message: object) -> None:
-    print(f"{level}: {printable(' '.join(str(message).split()))}", file=sys.stderr)
+    print(f"{level}: {printable(redacted(' '.join(str(message).split())))}", file=sys.stderr)

@@ -17,11 +17,6 @@ Kind = Annotated[
 ]
 Json = Annotated[bool, Option("--json", help="Print only JSON.")]
 Seed = Annotated[int | None, Option("--seed", help="Makes the run repeatable.")]
-Backend = Annotated[str, Option("--backend", help="builtin or aer.")]
-Shots = Annotated[
-    int | None,
-    Option("--shots", help="Shots for each value. Without it, builtin and aer are exact."),
-]
 Gammas = Annotated[str | None, Option("--gammas", metavar="A,B", help="One gamma a layer.")]
 Betas = Annotated[str | None, Option("--betas", metavar="A,B", help="One beta a layer.")]
 Biases = Annotated[str | None, Option("--biases", metavar="A,B", help="One bias a variable.")]
@@ -50,13 +45,13 @@ def _numbers(flag: str, text: str) -> list[float]:
         raise InputError(f"{flag} takes numbers between commas, not {excerpt(text)}") from None
 
 
-def settings(pairs: list[str] | None) -> dict[str, str]:
-    """Return the keys and values of ``--set KEY=VALUE``."""
+def settings(flag: str, pairs: list[str] | None) -> dict[str, str]:
+    """Return the keys and values of a flag that takes ``KEY=VALUE``."""
     found = {}
     for pair in pairs or []:
         key, equals, value = pair.partition("=")
         if not equals:
-            raise InputError(f"--set takes KEY=VALUE, not {excerpt(pair)}")
+            raise InputError(f"{flag} takes KEY=VALUE, not {excerpt(pair)}")
         found[key.strip()] = value.strip()
     return found
 

@@ -3,18 +3,25 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
-from qiskit_qaoa_params.cli import arguments
-from qiskit_qaoa_params.cli.summary import print_summary
+from qiskit_qaoa_params.cli import arguments, backend
+from qiskit_qaoa_params.cli.summary import print_plan, print_summary
 from qiskit_qaoa_params.cli.terminal import print_json, progress_bar
+from qiskit_qaoa_params.errors import InputError
 from qiskit_qaoa_params.evaluate import evaluate
-from qiskit_qaoa_params.evaluators.backends import evaluator_for
+from qiskit_qaoa_params.evaluators.backends import IBM_PREFIX
 from qiskit_qaoa_params.formats import read_problem
-from qiskit_qaoa_params.solve import DEFAULT_DEPTH, solve
+from qiskit_qaoa_params.plan import plan
+from qiskit_qaoa_params.run import DEFAULT_DEPTH, checked_limits, require_budget
+from qiskit_qaoa_params.solve import solve
 from qiskit_qaoa_params.strategies.registry import DEFAULT_STRATEGY, make_strategy
+
+
+def _spending(about: str, *names: str) -> Any:
+    return Option(*names, help=about, rich_help_panel="Spending")
 
 
 def solve_command(
@@ -25,34 +32,54 @@ def solve_command(
         list[str] | None, Option("--set", metavar="KEY=VALUE", help="An option of the strategy.")
     ] = None,
     kind: arguments.Kind = None,
-    backend: arguments.Backend = "builtin",
-    shots: arguments.Shots = None,
-    readout_shots: Annotated[
-        int | None, Option(help="Shots of the last readout: 1024 by default, 0 for none.")
-    ] = None,
     seed: arguments.Seed = None,
     out: Annotated[Path | None, Option(help="Also save the whole result here, as JSON.")] = None,
     json: arguments.Json = False,
+    max_shots: Annotated[int | None, _spending("With the readout's and mitigation's.")] = None,
+    max_evaluations: Annotated[
+        int | None, _spending("300 for sampled values, if there is no other limit.")
+    ] = None,
+    max_qpu_seconds: Annotated[float | None, _spending("Time on the device.")] = None,
+    readout_shots: Annotated[int | None, _spending("1024 by default, 0 for none.")] = None,
+    journal: Annotated[Path | None, _spending("Record every job here, or resume from it.")] = None,
+    dry_run: Annotated[bool, _spending("Only show what the run would spend.", "--dry-run")] = False,
+    backend_name: backend.Name = "builtin",
+    shots: backend.Shots = None,
+    synthesis: backend.Synthesis = None,
+    method: backend.Method = None,
+    one_qubit: backend.OneQubitError = None,
+    two_qubit: backend.TwoQubitError = None,
+    readout: backend.ReadoutError = None,
+    primitive: backend.Primitive = None,
+    mode: backend.Mode = None,
+    options: backend.Options = None,
 ) -> None:
     """Find angles for a problem, and measure an assignment with them."""
-    arguments.check_output(out, file)
-    chosen = make_strategy(strategy, arguments.settings(settings))
+    arguments.check_output(out, file, journal)
+    chosen = make_strategy(strategy, arguments.settings("--set", settings))
     problem = read_problem(file, kind=kind)
+    limits = checked_limits(max_shots, max_evaluations, max_qpu_seconds)
+    if backend_name.startswith(IBM_PREFIX):
+        require_budget(backend_name, limits)  # Before the service is contacted.
+    evaluator = backend.evaluator(
+        backend_name,
+        {"one_qubit": one_qubit, "two_qubit": two_qubit, "readout": readout},
+        options,
+        shots=shots,
+        synthesis=synthesis,
+        method=method,
+        primitive=primitive,
+        mode=mode,
+    )
+    how: dict[str, Any] = dict(limits, evaluator=evaluator, readout_shots=readout_shots, seed=seed)
+    if dry_run:
+        planned = plan(problem, chosen, depth, **how)
+        print_json(planned.to_dict()) if json else print_plan(planned)
+        return
     with progress_bar() as callback:
-        result = solve(
-            problem,
-            chosen,
-            depth,
-            evaluator=evaluator_for(backend, shots=shots),
-            readout_shots=readout_shots,
-            seed=seed,
-            callback=callback,
-        )
+        result = solve(problem, chosen, depth, **how, journal=journal, callback=callback)
     try:
-        if json:
-            print_json(result.to_dict())
-        else:
-            print_summary(result)
+        print_json(result.to_dict()) if json else print_summary(result)
     finally:
         if out is not None:
             result.save(out)
@@ -65,16 +92,31 @@ def evaluate_command(
     biases: arguments.Biases = None,
     saved: arguments.SavedAngles = None,
     kind: arguments.Kind = None,
-    backend: arguments.Backend = "builtin",
-    shots: arguments.Shots = None,
     seed: arguments.Seed = None,
     json: arguments.Json = False,
+    backend_name: backend.Name = "builtin",
+    shots: backend.Shots = None,
+    synthesis: backend.Synthesis = None,
+    method: backend.Method = None,
+    one_qubit: backend.OneQubitError = None,
+    two_qubit: backend.TwoQubitError = None,
+    readout: backend.ReadoutError = None,
+    primitive: backend.Primitive = None,
+    options: backend.Options = None,
 ) -> None:
     """Measure the energy and the success probability of given angles."""
     angles = arguments.angles(gammas, betas, biases, saved)
     problem = read_problem(file, kind=kind)
-    evaluation = evaluate(problem, angles, evaluator=evaluator_for(backend, shots=shots), seed=seed)
-    if json:
-        print_json(evaluation.to_dict())
-    else:
-        print_summary(evaluation)
+    if backend_name.startswith(IBM_PREFIX) and shots is None:
+        raise InputError(f"every shot on {backend_name} is paid for: give --shots as the budget")
+    evaluator = backend.evaluator(
+        backend_name,
+        {"one_qubit": one_qubit, "two_qubit": two_qubit, "readout": readout},
+        options,
+        shots=shots,
+        synthesis=synthesis,
+        method=method,
+        primitive=primitive,
+    )
+    evaluation = evaluate(problem, angles, evaluator=evaluator, seed=seed)
+    print_json(evaluation.to_dict()) if json else print_summary(evaluation)

@@ -9,6 +9,7 @@ from rich.table import Table
 
 from qiskit_qaoa_params.cli.terminal import console, printable
 from qiskit_qaoa_params.evaluators import Ledger, Solution
+from qiskit_qaoa_params.plan import Plan
 from qiskit_qaoa_params.problems import Formula, MaxCut, Problem
 from qiskit_qaoa_params.result import Evaluation, Result
 
@@ -20,13 +21,20 @@ _HEADINGS = {"classical_evaluations": "classical", "qpu_seconds": "QPU s"}
 
 def print_summary(result: Evaluation) -> None:
     """Print the setting, the angles, the score, the best assignment and the ledger."""
-    terminal = console()
-    sections = [_setting(result), _angles(result), _score(result), _best(result)]
-    rows = [row for section in map(list, sections) if section for row in (*section, ("", ""))]
-    terminal.print(grid(rows))
-    terminal.print(_ledger(result.ledger))
-    for note in result.notes:
-        terminal.print(f"Note: {printable(note)}")
+    _print(result, _setting(result), _angles(result), _score(result), _best(result))
+
+
+def print_plan(plan: Plan) -> None:
+    """Print the setting, the circuit and the expected ledger of a dry run."""
+    limits = (f"{name} {limit:,}" for name, limit in plan.limits.items() if limit is not None)
+    setting = [
+        ("Problem", size_of(plan.problem)),
+        ("Strategy", f"{plan.strategy}, depth {plan.depth}"),
+        ("Backend", _backend(plan)),
+        ("Limits", ", ".join(limits)),
+        ("Planned", f"{counted(plan.ledger.jobs, 'job')}, {counted(plan.ledger.shots, 'shot')}"),
+    ]
+    _print(plan, setting, _circuit(plan))
 
 
 def grid(rows: Iterable[Row]) -> Table:
@@ -52,14 +60,38 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def _print(run: Evaluation | Plan, *sections: Iterable[Row]) -> None:
+    terminal = console()
+    rows = [row for section in map(list, sections) if section for row in (*section, ("", ""))]
+    terminal.print(grid(rows))
+    terminal.print(_ledger(run.ledger))
+    for note in run.notes:
+        terminal.print(f"Note: {printable(note)}")
+
+
+def _backend(run: Evaluation | Plan) -> str:
+    values = f"{counted(run.shots, 'shot')} a value" if run.shots else "exact values"
+    return f"{run.backend}, {values}"
+
+
+def _circuit(plan: Plan) -> Iterator[Row]:
+    if (circuit := plan.circuit) is None:
+        return
+    yield "Circuit", f"{counted(circuit.qubits, 'qubit')}, {circuit.synthesis} synthesis"
+    yield "Two-qubit gates", f"{circuit.two_qubit_gates:,}"
+    yield "Two-qubit depth", f"{circuit.two_qubit_depth:,}"
+    yield "Estimated fidelity", f"{circuit.fidelity:.3g}"
+    if circuit.seconds:
+        yield "Estimated QPU time", f"{plan.ledger.qpu_seconds:,.1f} s"
+
+
 def _setting(result: Evaluation) -> Iterator[Row]:
     yield "Problem", size_of(result.problem)
     if len(result.qubit_variables) < result.problem.num_variables:
         yield "Qubits", f"hold the variables {_listed(result.qubit_variables)} (counted from 0)"
     if isinstance(result, Result):
         yield "Strategy", f"{result.strategy}, depth {result.depth}, seed {result.seed}"
-    values = f"{counted(result.shots, 'shot')} a value" if result.shots else "exact values"
-    yield "Backend", f"{result.backend}, {values}"
+    yield "Backend", _backend(result)
 
 
 def _angles(result: Evaluation) -> Iterator[Row]:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import io
 import json
+import os
+import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -13,6 +15,8 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
 from qiskit_qaoa_params.evaluators import books
+
+_CREDENTIAL = re.compile(r"""(?i)((?:bearer|token|api[ _-]?key)["'\s:=]+)[\w.~+/=-]{16,}""")
 
 
 def console(*, stderr: bool = False) -> Console:
@@ -26,6 +30,13 @@ def console(*, stderr: bool = False) -> Console:
 def printable(text: object) -> str:
     """Return ``text`` with its control characters written as escapes."""
     return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in str(text))
+
+
+def redacted(text: str) -> str:
+    """Return ``text`` without the credentials that another library's error may quote."""
+    if token := os.environ.get("QISKIT_IBM_TOKEN"):
+        text = text.replace(token, "***")
+    return _CREDENTIAL.sub(r"\1***", text)
 
 
 def print_json(data: Any) -> None:

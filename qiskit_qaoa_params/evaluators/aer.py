@@ -1,4 +1,4 @@
-"""The evaluator of exact values on Aer."""
+"""Evaluators on Aer."""
 
 from __future__ import annotations
 
@@ -8,21 +8,53 @@ from typing import Any
 import numpy as np
 from qiskit import QuantumCircuit
 from qiskit_aer import AerSimulator
-from qiskit_aer.primitives import SamplerV2
+from qiskit_aer.noise import NoiseModel
+from qiskit_aer.primitives import EstimatorV2, SamplerV2
 
 from qiskit_qaoa_params.angles import Angles, Vector
+from qiskit_qaoa_params.errors import InputError, excerpt
 from qiskit_qaoa_params.evaluators.compiler import Compiler
 from qiskit_qaoa_params.evaluators.estimate import Distribution, Estimate
+from qiskit_qaoa_params.evaluators.estimator import EstimatorEvaluator
 from qiskit_qaoa_params.evaluators.evaluator import Evaluator, Job, Reply
+from qiskit_qaoa_params.evaluators.footprint import Footprint, footprint_of
 from qiskit_qaoa_params.evaluators.ledger import Usage
+from qiskit_qaoa_params.evaluators.noise import noise_digest
 from qiskit_qaoa_params.evaluators.request import Request
 from qiskit_qaoa_params.evaluators.sampler import SamplerEvaluator
 from qiskit_qaoa_params.problems import Problem
 from qiskit_qaoa_params.simulation import check_fits
+from qiskit_qaoa_params.simulation.memory import AMPLITUDE_BYTES
 
 # A job returns 2^n probabilities for each circuit. This many take 1 GiB.
 _MAX_PROBABILITIES = 1 << 27
 _BYTES_PER_OUTCOME = 64  # Aer's state, the costs, the probabilities and their sorted copies.
+
+
+def aer_evaluator(
+    shots: int | None, synthesis: str, noise_model: NoiseModel | None, method: str
+) -> Evaluator:
+    """Return the evaluator for the backend ``aer``: sampled, or else exact."""
+    if not isinstance(noise_model, NoiseModel | None):
+        raise InputError(f"noise_model must be one of Aer's, not {excerpt(noise_model)}")
+    if noise_model is not None and noise_model.is_ideal():
+        noise_model = None
+    if shots is None and noise_model is not None:
+        if method not in ("automatic", "density_matrix"):
+            raise InputError(f"the method {method} only samples noise; give a number of shots")
+        method = "density_matrix"
+    backend = AerSimulator(method=method, noise_model=noise_model)
+    sampler = SamplerV2.from_backend(backend)
+    evaluator: Evaluator
+    if shots is not None:
+        evaluator = SamplerEvaluator(sampler, shots=shots, synthesis=synthesis)
+    elif method == "matrix_product_state":  # Its point is to hold no 2^n numbers.
+        estimator = EstimatorV2.from_backend(backend)
+        evaluator = EstimatorEvaluator(estimator, sampler=sampler, synthesis=synthesis)
+    else:
+        evaluator = ExactAerEvaluator(backend, synthesis)
+    evaluator.name = "aer"
+    return evaluator
 
 
 class ExactAerEvaluator(Evaluator):
@@ -36,20 +68,35 @@ class ExactAerEvaluator(Evaluator):
     shots = None
     noisy = False
 
-    def __init__(self, backend: AerSimulator) -> None:
+    def __init__(self, backend: AerSimulator, synthesis: str) -> None:
         self.ideal = backend.options.noise_model is None
         self._backend = backend
-        self._compiler = Compiler(backend.target, None, measured=False)
+        self._synthesis = synthesis
+        self._compiler = Compiler(backend.target, None, measured=False, synthesis=synthesis)
         self._latest: tuple[Problem, Vector] | None = None
 
     @cached_property
     def sampler(self) -> Evaluator:
         """The evaluator on Aer's Sampler, with the same noise."""
-        return SamplerEvaluator(SamplerV2.from_backend(self._backend))
+        return SamplerEvaluator(SamplerV2.from_backend(self._backend), synthesis=self._synthesis)
+
+    def settings(self) -> dict[str, Any]:
+        """Return what must be the same for a journal to be resumed."""
+        noise = noise_digest(self._backend.options.noise_model)
+        return super().settings() | {"synthesis": self._synthesis, "noise": noise}
+
+    def footprint(self, request: Request) -> Footprint:
+        """Return the size of the request's circuit."""
+        compiled = self._compiler.compile(request)
+        noise_model = self._backend.options.noise_model
+        return footprint_of(compiled.circuit, compiled.synthesis, None, noise_model)
 
     def price(self, request: Request) -> Usage:
         """Return what one job would spend, or refuse a problem that does not fit in memory."""
         self._costs(request.problem)
+        if self._backend.options.method == "density_matrix":
+            size = request.problem.num_variables
+            check_fits(size, AMPLITUDE_BYTES << size, "without shots, the density matrix of")
         self._compiler.compile(request)
         return super().price(request)
 

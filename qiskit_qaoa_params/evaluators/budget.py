@@ -7,6 +7,8 @@ from dataclasses import dataclass
 
 from qiskit_qaoa_params.evaluators.ledger import Usage
 
+_ROUNDING = 1e-9
+
 
 class BudgetSpentError(Exception):
     """A request does not fit in what its stage has left. Nothing was spent on it."""
@@ -23,9 +25,9 @@ class Budget:
     def allows(self, usage: Usage) -> bool:
         """Return whether ``usage`` stays within every ceiling."""
         return (
-            usage.evaluations <= self.evaluations
-            and usage.shots <= self.shots
-            and usage.qpu_seconds <= self.qpu_seconds
+            usage.evaluations <= max(self.evaluations, 0)
+            and usage.shots <= max(self.shots, 0)
+            and usage.qpu_seconds <= max(self.qpu_seconds, 0) + _ROUNDING
         )
 
     def holds(self, one: Usage, two: Usage, jobs: int) -> float:
@@ -38,6 +40,10 @@ class Budget:
                 counts.append(max(0, math.floor((ceiling - jobs * overhead) / each)))
         return min(counts)
 
+    def within(self, other: Budget) -> Budget:
+        """Return the lower of each pair of ceilings."""
+        return Budget(*map(min, vars(self).values(), vars(other).values()))
+
     def minus(self, usage: Usage) -> Budget:
         """Return what is left after ``usage``."""
         return Budget(
@@ -46,11 +52,10 @@ class Budget:
             self.qpu_seconds - usage.qpu_seconds,
         )
 
-    def lowered(self, spent: Usage, share: float) -> Budget:
-        """Return the ceilings that allow ``share`` of what is left after ``spent``."""
-        left = self.minus(spent)
+    def part(self, share: float, after: Usage) -> Budget:
+        """Return the ceilings that allow ``share`` of these on top of what was spent already."""
         return Budget(
-            spent.evaluations + share * left.evaluations,
-            spent.shots + share * left.shots,
-            spent.qpu_seconds + share * left.qpu_seconds,
+            after.evaluations + share * self.evaluations,
+            after.shots + share * self.shots,
+            after.qpu_seconds + share * self.qpu_seconds,
         )

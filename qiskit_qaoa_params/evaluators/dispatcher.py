@@ -4,54 +4,109 @@ from __future__ import annotations
 
 import secrets
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
-from qiskit_qaoa_params.errors import whole_number
+from qiskit_qaoa_params.errors import InputError, whole_number
 from qiskit_qaoa_params.evaluators.books import Books
 from qiskit_qaoa_params.evaluators.budget import Budget, BudgetSpentError
+from qiskit_qaoa_params.evaluators.delivery import Delivery
 from qiskit_qaoa_params.evaluators.estimate import Estimate
 from qiskit_qaoa_params.evaluators.evaluator import Evaluator
+from qiskit_qaoa_params.evaluators.journal import Journal
 from qiskit_qaoa_params.evaluators.ledger import Usage
 from qiskit_qaoa_params.evaluators.request import Request
 
 
 class Dispatcher:
-    """Numbers, seeds, runs and books jobs.
+    """Numbers, seeds, prices, runs and books jobs.
 
     Attributes:
         books: The run's record.
         seed: The run's seed.
-        ceiling: What the books may reach, for now.
+        journal: Where jobs are recorded and replayed from.
+        reserve: The price of later jobs, for which the whole budget must keep room.
         interrupted: Set once the user has asked to stop, so that no further job fits.
     """
 
-    def __init__(self, books: Books, seed: int, ceiling: Budget) -> None:
+    def __init__(
+        self, books: Books, seed: int, budget: Budget, journal: Journal | None = None
+    ) -> None:
         self.books = books
         self.seed = seed
-        self.ceiling = ceiling
+        self.journal = journal or Journal()
+        self._budget = self._ceiling = budget
+        self.reserve = Usage()
         self.interrupted = threading.Event()
         self._jobs = 0
+        self._slowdown = 1.0  # The most by which the device has passed an estimate of its time.
+
+    @property
+    def left(self) -> Budget:
+        """What the current stage may still spend."""
+        limit = self._ceiling.within(self._budget.minus(self._cautious(self.reserve)))
+        return limit.minus(self.books.spent)
+
+    @contextmanager
+    def stage(self, name: str, share: float = 1.0) -> Iterator[None]:
+        """See :meth:`Session.stage`."""
+        if not 0 < share <= 1:
+            raise InputError(f"a stage's share must be in (0, 1], not {share}")
+        books = self.books
+        outer = books.stage, self._ceiling
+        finished = books.fraction + share * (1 - books.fraction)
+        books.stage, self._ceiling = name, self.left.part(share, after=books.spent)
+        try:
+            yield
+        except BudgetSpentError:
+            pass
+        except KeyboardInterrupt:
+            self.interrupted.set()
+        finally:
+            books.stage, self._ceiling = outer
+            books.fraction = finished
+
+    def price(self, evaluator: Evaluator, request: Request) -> Usage:
+        """Return what one job would spend."""
+        price = evaluator.price(request)
+        if not price.qpu_seconds:
+            return price
+        # Each calibration changes the estimate, but a resumed run must plan as it did before.
+        name = f"seconds for {price.shots} shots at depth {request.batch[0].depth}"
+        return replace(price, qpu_seconds=self.journal.pinned(name, price.qpu_seconds))
 
     def can_afford(self, price: Usage) -> bool:
         """Return whether ``price`` can still be spent."""
-        return not self.interrupted.is_set() and self.ceiling.allows(self.books.spent + price)
+        return not self.interrupted.is_set() and self.left.allows(self._cautious(price))
 
     def affordable(self, one: Usage, two: Usage, jobs: int) -> float:
         """Return how many evaluations ``jobs`` jobs can hold, from the prices of one and of two."""
         if self.interrupted.is_set():
             return 0
-        return self.ceiling.minus(self.books.spent).holds(one, two, jobs)
+        return self.left.holds(self._cautious(one), self._cautious(two), jobs)
 
     def run(self, evaluator: Evaluator, request: Request, *, asked: bool = True) -> list[Estimate]:
         """Return the estimates for one job. They count as evaluations if a strategy ``asked``."""
         evaluations = Usage(evaluations=len(request.batch) if asked else 0)
-        if not self.can_afford(evaluator.price(request) + evaluations):
+        price = self.price(evaluator, request)
+        if not self.can_afford(price + evaluations):
             raise BudgetSpentError
         self._jobs += 1
-        reply = evaluator.submit(replace(request, seed=(self.seed, self._jobs))).wait()
-        self.books.book(reply.usage + evaluations, reply.estimates)
+        request = replace(request, seed=self.seed, number=self._jobs)
+        delivery = Delivery(evaluator, request, price, self.journal, self.books)
+        estimates, usage = delivery.complete(lambda: self.can_afford(price + evaluations))
+        if price.qpu_seconds:
+            usage = replace(usage, qpu_seconds=usage.qpu_seconds or price.qpu_seconds)
+            self._slowdown = max(self._slowdown, usage.qpu_seconds / price.qpu_seconds)
+        self.books.book(usage + evaluations, estimates)
         self.books.report()
-        return reply.estimates
+        return estimates
+
+    def _cautious(self, price: Usage) -> Usage:
+        if self._slowdown == 1:
+            return price
+        return replace(price, qpu_seconds=self._slowdown * price.qpu_seconds)
 
 
 def checked_seed(seed: int | None) -> int:

@@ -22,6 +22,7 @@ from qiskit_qaoa_params.evaluators.primitives import Primitive
 from qiskit_qaoa_params.evaluators.request import Request
 from qiskit_qaoa_params.evaluators.sampler import SamplerEvaluator
 from qiskit_qaoa_params.problems import Problem, Terms
+from qiskit_qaoa_params.simulation import check_fits
 
 
 class EstimatorEvaluator(PrimitiveEvaluator):
@@ -37,6 +38,7 @@ class EstimatorEvaluator(PrimitiveEvaluator):
         sampler: A V2 Sampler for the readout. An Estimator returns no bit strings, so without
             one a result has no best assignment.
         pass_manager: How to transpile. By default, Qiskit's preset for the estimator's backend.
+        synthesis: How cost layers are made of gates. By default, the cheapest way there.
 
     Raises:
         InputError: ``estimator`` is not an Estimator, or ``shots`` is below 1.
@@ -49,9 +51,10 @@ class EstimatorEvaluator(PrimitiveEvaluator):
         shots: int | None = None,
         sampler: BaseSamplerV2 | None = None,
         pass_manager: PassManager | None = None,
+        synthesis: str = "auto",
     ) -> None:
         primitive = Primitive(estimator, BaseEstimatorV2, BaseSamplerV2)
-        super().__init__(primitive, pass_manager, measured=False)
+        super().__init__(primitive, pass_manager, synthesis, measured=False)
         self._draws_shots = not (primitive.is_aer or primitive.is_statevector)
         own_precision = _own_precision(primitive)
         if shots is not None:
@@ -62,7 +65,10 @@ class EstimatorEvaluator(PrimitiveEvaluator):
             self.shots = None
         self.noisy = bool(self.shots or own_precision or _samples_noise(primitive))
         self._sampler = sampler and SamplerEvaluator(
-            sampler, shots=self.shots or DEFAULT_SHOTS, pass_manager=pass_manager
+            sampler,
+            shots=self.shots or DEFAULT_SHOTS,
+            pass_manager=pass_manager,
+            synthesis=synthesis,
         )
         self._latest: tuple[Problem, Terms] | None = None
         _warn_of_ignored_readout_error(primitive)
@@ -72,15 +78,24 @@ class EstimatorEvaluator(PrimitiveEvaluator):
         """The evaluator on the Sampler given for the readout, if one was."""
         return self._sampler
 
-    def price(self, request: Request) -> Usage:
-        """Return what one job would spend, or refuse what an Estimator cannot give."""
+    def close(self) -> None:
+        """Close any session that this evaluator, or that of its readout, opened."""
+        super().close()
+        if self._sampler is not None:
+            self._sampler.close()
+
+    def _plain_price(self, request: Request) -> Usage:
+        """Also refuses what an Estimator cannot give."""
         if request.objective != MEAN:
             raise InputError(
                 f"the objective {request.objective} needs the distribution of costs, which an "
                 f"Estimator does not give; use a SamplerEvaluator or the built-in simulator"
             )
         self._z_products(request.problem)
-        usage = super().price(request)
+        if self._primitive.runtime and self.simulated and self.name.startswith("fake_"):
+            width = self._compiler.compile(request).circuit.num_qubits
+            check_fits(width, what="unlike its Sampler, Runtime's local Estimator on all")
+        usage = super()._plain_price(request)
         if not getattr(getattr(self._primitive.inner, "options", None), "abelian_grouping", True):
             circuits = len(request.batch) * sum(map(_count_paulis, self._observables(request)))
             usage = replace(usage, circuits=circuits, shots=circuits * (request.shots or 0))
@@ -145,7 +160,7 @@ class EstimatorEvaluator(PrimitiveEvaluator):
                 mixer_error=float(errors[-1, index]) if request.mixer else 0.0,
             )
             estimates.append(estimate)
-        usage = self.price(request)
+        usage = self._plain_price(request)
         # An estimator that draws shots reports them, for one circuit. Others draw none.
         drawn = usage.circuits * int(result[0].metadata.get("shots") or 0)
         return Reply(estimates, replace(usage, shots=drawn))

@@ -1,11 +1,12 @@
-"""What V2 primitives do not say through their common interface: backend, noise and seed."""
+"""What V2 primitives do not say through their common interface: backend, noise, limits and seed."""
 
 from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import Any
+from contextlib import contextmanager, nullcontext
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from qiskit.primitives import (
@@ -18,9 +19,15 @@ from qiskit.providers import BackendV2
 from qiskit.transpiler import Target
 
 from qiskit_qaoa_params.errors import InputError
+from qiskit_qaoa_params.evaluators.journal import digest
+from qiskit_qaoa_params.evaluators.noise import noise_digest
+
+if TYPE_CHECKING:
+    from qiskit_qaoa_params.evaluators.runtime import Runtime
 
 # Aer seeds shot s of parameter set i with seed + 2113 i + s, so larger sets share their noise.
 AER_SEED_STRIDE = 2113
+_MAX_SHOTS_OF_A_JOB = 10_000_000  # On IBM's service.
 
 
 class Primitive:
@@ -31,6 +38,7 @@ class Primitive:
         inner: The primitive that does the work: ``outer``, unless that only wraps another to
             log or count its calls.
         backend: The backend behind it, if it names one.
+        runtime: Its link to IBM Runtime, if it is one of Runtime's.
     """
 
     def __init__(self, primitive: Any, kind: type, other_kind: type) -> None:
@@ -39,11 +47,36 @@ class Primitive:
         self.outer = primitive
         self.inner = _unwrapped(primitive)
         self.backend = _backend(self.inner)
+        self.runtime: Runtime | None = None
+        if comes_from(self.inner, "qiskit_ibm_runtime"):
+            from qiskit_qaoa_params.evaluators import runtime
+
+            self.runtime = runtime.Runtime(self.inner)
+        configuration = getattr(self.backend, "configuration", None)
+        self._configuration = configuration() if callable(configuration) else None
 
     @property
     def name(self) -> str:
         """The backend's name, or else the primitive's."""
         return type(self.inner).__name__ if self.backend is None else str(self.backend.name)
+
+    @property
+    def remote(self) -> bool:
+        """Whether its jobs go to IBM's service."""
+        return self.runtime is not None and self.runtime.remote
+
+    @property
+    def simulated(self) -> bool:
+        """Whether its jobs are known to run in this process."""
+        return not self.remote and (self.is_statevector or _is_simulator(self.backend))
+
+    @property
+    def seconds_between_shots(self) -> float:
+        """The pause in which the device's qubits return to ``|0⟩``."""
+        execution = getattr(getattr(self.inner, "options", None), "execution", None)
+        chosen = getattr(execution, "rep_delay", None)
+        stated = getattr(self._configuration, "default_rep_delay", None)
+        return next((each for each in (chosen, stated) if isinstance(each, float)), 250e-6)
 
     @property
     def is_aer(self) -> bool:
@@ -68,20 +101,45 @@ class Primitive:
         on_aer = comes_from(self.backend, "qiskit_aer")
         return self.is_statevector or (on_aer and self.noise_model is None)
 
-    @property
+    @cached_property
     def target(self) -> Target | None:
         """What circuits must be transpiled to."""
         if self.is_aer and (model := self.inner.options.run_options.get("noise_model")):
             # Gates outside the model's basis would run without noise.
             return type(self.inner._backend)(noise_model=model).target
-        return None if self.backend is None else self.backend.target
+        target = None if self.backend is None else self.backend.target
+        return self.runtime.usable(target) if self.runtime else target
+
+    def settings(self) -> dict[str, Any]:
+        """Return digests of the noise and the options. Nothing secret can be read from them."""
+        return {
+            "primitive": "estimator" if isinstance(self.inner, BaseEstimatorV2) else "sampler",
+            "noise": noise_digest(self.noise_model),
+            "runtime options": self.runtime and digest(self.runtime.settings),
+        }
+
+    def run(self, pubs: list[Any], accuracy: dict[str, Any], tag: str | None) -> Any:
+        """Start one job."""
+        with self.runtime.submitting(tag) if self.runtime else nullcontext():
+            return self.outer.run(pubs, **accuracy)
+
+    def check_shots(self, shots: int | None) -> None:
+        """Refuse more shots for one circuit than the backend takes."""
+        most = getattr(self._configuration, "max_shots", None)
+        if most and shots and shots > most and not comes_from(self.backend, "qiskit_aer"):
+            raise InputError(f"{self.name} takes at most {most:,} shots a circuit, not {shots:,}")
 
     def max_circuits(self, shots: int | None) -> int:
         """Return how many bound circuits one job may hold."""
-        is_noisy_aer = self.noise_model is not None or self.name.startswith("fake_")
+        is_noisy_aer = self.simulated and not self.ideal
         if is_noisy_aer and (shots or 0) > AER_SEED_STRIDE:
             return 1
-        return int(getattr(self.backend, "max_circuits", None) or sys.maxsize)
+        limits = (
+            getattr(self.backend, "max_circuits", None),
+            getattr(self._configuration, "max_experiments", None),
+            _MAX_SHOTS_OF_A_JOB // (shots or 1) if self.remote else None,
+        )
+        return min((int(limit) for limit in limits if limit), default=sys.maxsize)
 
     @contextmanager
     def seeded(self, rng: np.random.Generator) -> Iterator[None]:
@@ -114,7 +172,7 @@ class Primitive:
             return inner.seed, lambda seed: setattr(inner, "_seed", seed)
         options = getattr(inner, "options", None)
         holder: Any = getattr(options, "simulator", options)
-        if hasattr(holder, "seed_simulator") and _is_simulator(self.backend):
+        if hasattr(holder, "seed_simulator") and self.simulated:
             return holder.seed_simulator, lambda seed: setattr(holder, "seed_simulator", seed)
         return None
 

@@ -24,7 +24,9 @@ class Request:
         mixer: Whether ``⟨H_M⟩`` is wanted, which takes a second circuit.
         gradient: Whether the adjoint gradient of the value is wanted.
         distribution: Whether an exact evaluator should add the distribution of costs.
-        seed: The run's seed and the job's number.
+        seed: The run's seed.
+        number: The job's place in the run.
+        tag: A mark by which a service can find the job again.
     """
 
     problem: Problem
@@ -35,7 +37,9 @@ class Request:
     mixer: bool = False
     gradient: bool = False
     distribution: bool = False
-    seed: tuple[int, int] = (0, 0)
+    seed: int = 0
+    number: int = 0
+    tag: str | None = None
 
     @property
     def num_circuits(self) -> int:
@@ -47,5 +51,4 @@ class Request:
 
     def rng(self) -> np.random.Generator:
         """Return this job's own random numbers, independent of every other job's."""
-        run, job = self.seed
-        return np.random.default_rng(np.random.SeedSequence(run, spawn_key=(job,)))
+        return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(self.number,)))

@@ -22,6 +22,7 @@ class SamplerEvaluator(PrimitiveEvaluator):
         sampler: Any V2 Sampler. Its own options, such as twirling, stay in force.
         shots: Shots for each circuit.
         pass_manager: How to transpile. By default, Qiskit's preset for the sampler's backend.
+        synthesis: How cost layers are made of gates. By default, the cheapest way there.
 
     Raises:
         InputError: ``sampler`` is not a Sampler, or ``shots`` is below 1.
@@ -35,9 +36,10 @@ class SamplerEvaluator(PrimitiveEvaluator):
         *,
         shots: int = DEFAULT_SHOTS,
         pass_manager: PassManager | None = None,
+        synthesis: str = "auto",
     ) -> None:
         primitive = Primitive(sampler, BaseSamplerV2, BaseEstimatorV2)
-        super().__init__(primitive, pass_manager, measured=True)
+        super().__init__(primitive, pass_manager, synthesis, measured=True)
         self.shots = checked_shots("shots", shots)
 
     def _pubs(self, request: Request) -> list[tuple[Any, ...]]:
@@ -56,4 +58,6 @@ class SamplerEvaluator(PrimitiveEvaluator):
             )
             for index, angles in enumerate(request.batch)
         ]
-        return Reply(estimates, replace(self.price(request), shots=len(bits) * bits.shape[1]))
+        return Reply(
+            estimates, replace(self._plain_price(request), shots=len(bits) * bits.shape[1])
+        )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from itertools import groupby
 
@@ -41,28 +41,13 @@ class Session:
         self._dispatcher = dispatcher
         self._books = dispatcher.books
 
-    @contextmanager
-    def stage(self, name: str, share: float = 1.0) -> Iterator[None]:
+    def stage(self, name: str, share: float = 1.0) -> AbstractContextManager[None]:
         """Book what follows under ``name``, and allow it ``share`` of the budget that is left.
 
         A request that passes the stage's share ends the ``with`` block early and quietly. So
         does Ctrl-C, after which no request fits. What a stage does not spend is left for later.
         """
-        if not 0 < share <= 1:
-            raise InputError(f"a stage's share must be in (0, 1], not {share}")
-        books, dispatcher = self._books, self._dispatcher
-        outer = books.stage, dispatcher.ceiling
-        finished = books.fraction + share * (1 - books.fraction)
-        books.stage, dispatcher.ceiling = name, dispatcher.ceiling.lowered(books.spent, share)
-        try:
-            yield
-        except BudgetSpentError:
-            pass
-        except KeyboardInterrupt:
-            dispatcher.interrupted.set()
-        finally:
-            books.stage, dispatcher.ceiling = outer
-            books.fraction = finished
+        return self._dispatcher.stage(name, share)
 
     def evaluate(
         self,
@@ -134,4 +119,6 @@ class Session:
                 yield replace(whole, batch=same_depth[start : start + size])
 
     def _price(self, request: Request) -> Usage:
-        return self._evaluator.price(request) + Usage(evaluations=len(request.batch))
+        return self._dispatcher.price(self._evaluator, request) + Usage(
+            evaluations=len(request.batch)
+        )

@@ -82,8 +82,8 @@ class Problem:
 
         Clauses contribute ``Σ |w| q + 3 sqrt(Σ w² q)`` with ``q = 1 / (2^k - 1)``, which for
         unweighted k-SAT is Eq. 17 of Wu and Chen. Z products on ``n`` variables contribute
-        ``2 sqrt(n)`` standard deviations, about the range of a spin glass. A constant cost
-        gives 1, so that it is always safe to divide by.
+        ``2 sqrt(n)`` standard deviations, about the range of a spin glass. It is at least
+        the heaviest clause's weight, and 1 for a constant cost, so it is safe to divide by.
         """
         mean = variance = 0.0
         for term in self._given_terms():
@@ -93,7 +93,8 @@ class Problem:
                 variance += term.weight**2 * chance
         deviation = math.hypot(*(product.weight for product in self.terms.products))
         spin_range = 2 * math.sqrt(len(self.terms.variables)) * deviation
-        return (mean + _DEVIATIONS * math.sqrt(variance) + spin_range) or 1.0
+        heaviest = max((abs(clause.weight) for clause in self.terms.clauses), default=0.0)
+        return max(mean + _DEVIATIONS * math.sqrt(variance) + spin_range, heaviest) or 1.0
 
     @cached_property
     def typical_weight(self) -> float:

@@ -72,7 +72,7 @@ def test_unused_variables_cost_no_qubits():
 
 def test_a_clause_of_30_literals_is_never_expanded():
     problem = qp.Sat([range(1, 31), [-1, 2]])
-    assert problem.cost([0] * 30) == 1
+    assert problem.cost([0] * 30) == qp.Sat([range(1, 31)]).cost_range == 1
     for synthesis in SYNTHESES:
         assert qp.qaoa_circuit(problem, 1, synthesis=synthesis).size() < 200
     with pytest.raises(qp.TooLargeError, match="30 literals"):

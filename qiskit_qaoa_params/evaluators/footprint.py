@@ -1,0 +1,99 @@
+"""What a transpiled circuit asks of its device: gates, time, and the chance of no error."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache, partial
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from qiskit import QuantumCircuit
+    from qiskit.transpiler import Target
+
+ErrorRate = Callable[[str, tuple[int, ...]], float]
+
+_FAINT_FIDELITY = 0.05
+# A term of the cost only feels nearby errors, so a wide, shallow circuit has a signal anyway.
+_FAINT_ERRORS_PER_QUBIT = 0.2
+
+
+@dataclass(frozen=True, kw_only=True)
+class Footprint:
+    """One circuit, as its backend runs it.
+
+    Attributes:
+        synthesis: How its cost layers are made.
+        qubits: Those that some gate acts on.
+        two_qubit_gates: The gates on two qubits or more.
+        two_qubit_depth: The depth in those gates.
+        fidelity: The product of ``1 - error`` over gates and measurements. Idling is not counted.
+        seconds: Its duration, or 0 if the backend states none.
+    """
+
+    synthesis: str
+    qubits: int
+    two_qubit_gates: int
+    two_qubit_depth: int
+    fidelity: float
+    seconds: float
+
+    @property
+    def is_too_deep(self) -> bool:
+        """Whether noise is likely to leave no signal."""
+        return self.fidelity < min(
+            _FAINT_FIDELITY, math.exp(-_FAINT_ERRORS_PER_QUBIT * self.qubits)
+        )
+
+
+def footprint_of(
+    circuit: QuantumCircuit, synthesis: str, target: Target | None, noise_model: Any
+) -> Footprint:
+    """Measure a transpiled circuit, with the errors that the target states or else the model's."""
+    steps = [
+        (each.name, tuple(circuit.find_bit(qubit).index for qubit in each.qubits))
+        for each in circuit.data
+        if not each.is_directive()
+    ]
+    stated = cache(partial(_stated, target))
+    counts = Counter(steps)
+    error: ErrorRate = partial(stated, "error")
+    if noise_model is not None and not any(error(*step) for step in counts):
+        error = partial(_modelled_error, noise_model)
+    return Footprint(
+        synthesis=synthesis,
+        qubits=len({qubit for _, qubits in counts for qubit in qubits}),
+        two_qubit_gates=sum(count for (_, qubits), count in counts.items() if len(qubits) > 1),
+        two_qubit_depth=int(_longest_path(steps, lambda _, qubits: len(qubits) > 1)),
+        fidelity=math.prod((1 - error(*step)) ** count for step, count in counts.items()),
+        seconds=_longest_path(steps, partial(stated, "duration")),
+    )
+
+
+def _longest_path(
+    steps: list[tuple[str, tuple[int, ...]]], length: Callable[[str, tuple[int, ...]], float]
+) -> float:
+    ends: dict[int, float] = {}
+    for name, qubits in steps:
+        start = max((ends.get(qubit, 0.0) for qubit in qubits), default=0.0)
+        ends |= dict.fromkeys(qubits, start + length(name, qubits))
+    return max(ends.values(), default=0.0)
+
+
+def _stated(target: Target | None, what: str, name: str, qubits: tuple[int, ...]) -> float:
+    if target is None or name not in target:
+        return 0.0
+    return getattr(target[name].get(qubits), what, None) or 0.0
+
+
+def _modelled_error(model: Any, name: str, qubits: tuple[int, ...]) -> float:
+    from qiskit.quantum_info import average_gate_fidelity
+
+    if name == "measure":
+        confusion = model._local_readout_errors.get(qubits, model._default_readout_error)
+        return 0.0 if confusion is None else 1 - float(confusion.probabilities.diagonal().mean())
+    default = model._default_quantum_errors.get(name)
+    channel = model._local_quantum_errors.get(name, {}).get(qubits, default)
+    return 0.0 if channel is None else 1 - float(average_gate_fidelity(channel.to_quantumchannel()))

@@ -1,0 +1,185 @@
+"""What a run has sent and received, so that another run can go on from there.
+
+A strategy is deterministic given its seed and its replies. So a resumed run starts from the
+beginning, and the journal answers every job that it already knows.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+from collections import defaultdict
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from qiskit_qaoa_params.angles import Angles
+from qiskit_qaoa_params.errors import InputError, excerpt
+from qiskit_qaoa_params.evaluators.evaluator import Reply, Ticket
+from qiskit_qaoa_params.evaluators.ledger import Usage
+from qiskit_qaoa_params.evaluators.log import Log
+from qiskit_qaoa_params.evaluators.records import reply_from_dict, reply_to_dict
+from qiskit_qaoa_params.evaluators.request import Request
+
+FORMAT = 1
+
+
+@dataclass
+class Record:
+    """All that is known of one request.
+
+    Attributes:
+        batch: The angles that were sent.
+        losses: What each attempt that failed may have spent.
+        ticket: The attempt that has neither failed nor replied.
+        reply: The answer.
+    """
+
+    batch: list[Angles] | None = None
+    losses: list[Usage] = field(default_factory=list)
+    ticket: Ticket | None = None
+    reply: Reply | None = None
+
+
+class Journal:
+    """Keeps nothing. :class:`FileJournal` is the one that does."""
+
+    path: Path | None = None
+
+    def recall(self, request: Request) -> Record:
+        """Return what an earlier run got for this request."""
+        return Record()
+
+    def sent(self, request: Request, ticket: Ticket) -> None:
+        """Record an attempt, before it is waited for."""
+
+    def lost(self, request: Request, usage: Usage) -> None:
+        """Record that the attempt has failed."""
+
+    def received(self, request: Request, reply: Reply) -> None:
+        """Record the answer."""
+
+    def pinned(self, name: str, value: float) -> float:
+        """Return what an earlier run found for a figure that drifts, or else ``value``."""
+        return value
+
+
+class FileJournal(Journal):
+    """A journal on disk. Close it after use.
+
+    Args:
+        path: The file, new or from an earlier run.
+        run: All that decides the course of the run, except its seed.
+        seed: The seed for a new journal.
+        any_seed: Whether an existing journal may have another seed, which then holds.
+
+    Raises:
+        InputError: The file is another run's, is in use, or is no journal. It is left untouched.
+    """
+
+    def __init__(
+        self, path: str | os.PathLike[str], run: dict[str, Any], seed: int, *, any_seed: bool
+    ) -> None:
+        self.path = Path(path)
+        self.seed = seed
+        self._records: dict[int, Record] = defaultdict(Record)
+        self._pinned: dict[str, float] = {}
+        self._log = Log(self.path)
+        try:
+            if self._log.entries:
+                self._resume(json.loads(json.dumps(run)), any_seed)
+            else:
+                self._log.append({"format": FORMAT, "run": run | {"seed": seed}})
+        except BaseException:
+            self.close()
+            raise
+
+    def close(self) -> None:
+        """Give up the file."""
+        self._log.close()
+
+    def recall(self, request: Request) -> Record:
+        """Return what an earlier run got for this request.
+
+        Raises:
+            InputError: That run asked for other angles at this point.
+        """
+        record = self._records.pop(request.number, Record())
+        if record.batch is not None and not _are_close(record.batch, request.batch):
+            raise InputError(
+                f"{self.path}: job {request.number} was for other angles. The journal comes from "
+                f"another version of this package or of the strategy; resume it with that one"
+            )
+        return record
+
+    def sent(self, request: Request, ticket: Ticket) -> None:
+        """Record an attempt, before it is waited for."""
+        batch = [angles.to_dict() for angles in request.batch]
+        self._log.append({"job": request.number, "sent": ticket._asdict(), "batch": batch})
+
+    def lost(self, request: Request, usage: Usage) -> None:
+        """Record that the attempt has failed."""
+        self._log.append({"job": request.number, "lost": usage.counts()})
+
+    def received(self, request: Request, reply: Reply) -> None:
+        """Record the answer."""
+        self._log.append({"job": request.number, "reply": reply_to_dict(reply)})
+
+    def pinned(self, name: str, value: float) -> float:
+        """Return what an earlier run found for a figure that drifts, or else ``value``."""
+        if name not in self._pinned:
+            self._log.append({"pin": name, "value": value})
+            self._pinned[name] = value
+        return self._pinned[name]
+
+    def _resume(self, run: dict[str, Any], any_seed: bool) -> None:
+        header = self._log.entries[0]
+        if header.get("format") != FORMAT:
+            raise InputError(
+                f"{self.path}: journal format {excerpt(header.get('format'))} is not known; this "
+                f"release reads format {FORMAT}, so the file may need a later one"
+            )
+        number = 1
+        try:
+            recorded = dict(header["run"])
+            self.seed = int(recorded["seed"]) if any_seed else self.seed
+            for number, entry in enumerate(self._log.entries[1:], 2):  # noqa: B007
+                self._take(entry)
+        except (AttributeError, KeyError, TypeError, ValueError):
+            raise InputError(f"{self.path}:{number}: the journal is damaged") from None
+        self._log.entries.clear()
+        # Only what was recorded is compared, so that a later release may add an option.
+        run["seed"] = self.seed
+        for name, value in recorded.items():
+            if value != run.get(name):
+                raise InputError(
+                    f"{self.path}: this journal is another run's: its {name} is {excerpt(value)}, "
+                    f"not {excerpt(run.get(name))}. Repeat that run, or name a new file"
+                )
+
+    def _take(self, entry: dict[str, Any]) -> None:
+        if "pin" in entry:
+            self._pinned[entry["pin"]] = float(entry["value"])
+            return
+        record = self._records[entry["job"]]
+        record.ticket = Ticket(**entry["sent"]) if "sent" in entry else None
+        if "sent" in entry:
+            record.batch = [Angles(**angles) for angles in entry["batch"]]
+        elif "lost" in entry:
+            record.losses.append(Usage(**entry["lost"]))
+        else:
+            record.reply = reply_from_dict(entry["reply"])
+
+
+def digest(data: Any) -> str:
+    """Return a short stand-in for plain values that are large, or that may hold a secret."""
+    return hashlib.sha256(json.dumps(data, sort_keys=True, default=str).encode()).hexdigest()[:16]
+
+
+def _are_close(recorded: list[Angles], asked: tuple[Angles, ...]) -> bool:
+    """Another processor may round the strategy's own arithmetic differently."""
+    first, second = (np.hstack([a.to_parameters() for a in batch]) for batch in (recorded, asked))
+    return first.shape == second.shape and np.allclose(first, second, rtol=1e-5, atol=1e-9)

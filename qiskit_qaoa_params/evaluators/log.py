@@ -1,0 +1,93 @@
+"""A locked file of JSON lines, each of which is on the disk before the next step is taken."""
+
+from __future__ import annotations
+
+import json
+import os
+import sys
+from pathlib import Path
+from typing import Any
+
+import portalocker
+
+from qiskit_qaoa_params.errors import InputError
+
+_MARK = {"journal": "qiskit-qaoa-params"}
+_FIRST_BYTES = json.dumps(_MARK).removesuffix("}").encode()
+
+
+class Log:
+    """Opens or creates the file. Its content stays as it is until the first ``append``.
+
+    Attributes:
+        entries: The whole lines that it held.
+
+    Raises:
+        InputError: The file is in use, is not a journal, or is damaged before its last line.
+    """
+
+    def __init__(self, path: Path) -> None:
+        self.entries: list[dict[str, Any]] = []
+        self._path = path
+        self._end = 0  # Of the last whole line. What follows was torn by a crash.
+        self._separator = b""
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path}: a journal must be a regular file")
+        try:
+            self._file = path.open("a+b")
+        except OSError as error:
+            raise InputError(f"{path}: cannot open the journal: {error.strerror}") from None
+        try:
+            self._lock()
+            self._read()
+        except BaseException:
+            self.close()
+            raise
+
+    def append(self, entry: dict[str, Any]) -> None:
+        """Add one line, and wait until it is stored."""
+        is_first = self._end == 0
+        text = json.dumps(_MARK | entry if is_first else entry, allow_nan=False)
+        line = self._separator + text.encode() + b"\n"
+        self._file.truncate(self._end)
+        self._file.write(line)
+        self._file.flush()
+        self._end, self._separator = self._end + len(line), b""
+        os.fsync(self._file.fileno())
+        if is_first:
+            _sync_folder(self._path.resolve().parent)
+
+    def close(self) -> None:
+        """Give up the file and its lock."""
+        self._file.close()
+
+    def _lock(self) -> None:
+        try:
+            portalocker.lock(self._file, portalocker.LOCK_EX | portalocker.LOCK_NB)
+        except portalocker.AlreadyLocked:
+            raise InputError(f"{self._path}: another process is using this journal") from None
+
+    def _read(self) -> None:
+        self._file.seek(0)
+        if not _FIRST_BYTES.startswith(self._file.read(len(_FIRST_BYTES))):
+            raise InputError(f"{self._path}: this file is not a journal, and is left as it is")
+        self._file.seek(0)
+        for number, line in enumerate(self._file, 1):
+            try:
+                self.entries.append(json.loads(line))
+            except (ValueError, RecursionError):
+                if self._file.read(1):
+                    raise InputError(f"{self._path}:{number}: the journal is damaged") from None
+                return
+            self._end += len(line)
+            self._separator = b"" if line.endswith(b"\n") else b"\n"
+
+
+def _sync_folder(folder: Path) -> None:
+    """A new file's name is part of its folder, and is lost in a power cut unless that is synced."""
+    if sys.platform != "win32":
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
