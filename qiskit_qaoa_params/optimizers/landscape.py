@@ -3,13 +3,22 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from qiskit_qaoa_params.angles import Vector
+from qiskit_qaoa_params.errors import InputError
 from qiskit_qaoa_params.evaluators import Estimate, Objective, Session
+from qiskit_qaoa_params.problems import Problem
 from qiskit_qaoa_params.schedules import Schedule
+
+Bounds = tuple[ArrayLike, ArrayLike]
+
+_GRID = 2.0**-14
+_EVALUATIONS_WITHOUT_BUDGET = 300
 
 
 class Landscape:
@@ -18,14 +27,17 @@ class Landscape:
     Args:
         session: Where values come from.
         schedule: Turns parameters into angles.
-        start: The parameters to begin with.
+        start: The parameters to begin with. They are moved inside the bounds.
         objective: What to minimise.
         step: The step of forward differences, or ``None`` for adjoint gradients.
+        bounds: The lowest and the highest parameters, each one number or one a parameter.
+        memory: Estimates from earlier stages, for a model to learn from. This stage adds its own.
 
     Attributes:
         best: The parameters to go on with, at whatever moment the search is stopped. With exact
-            values those are the lowest seen. An optimiser for noisy values sets its own.
-        best_value: The value there, as far as it is known.
+            values those are the lowest seen. A noisy value never changes them, since the lowest
+            is only the luckiest: an optimiser for noisy values sets its own.
+        best_value: The lowest exact value seen.
     """
 
     def __init__(
@@ -35,18 +47,72 @@ class Landscape:
         start: Vector,
         objective: Objective,
         step: float | None,
+        *,
+        bounds: Bounds | None = None,
+        memory: list[Estimate] | None = None,
     ) -> None:
         self.session = session
         self.schedule = schedule
-        self.best = start
         self.step = step
+        self.bounded = bounds is not None
+        self.lower, self.upper = (
+            np.full(start.shape, side, dtype=float) for side in bounds or (-math.inf, math.inf)
+        )
+        if not (self.lower <= self.upper).all():
+            raise InputError("a lower bound must not be above its upper bound")
+        self.memory = [] if memory is None else memory
+        self.best = self.clip(start)
+        self.best_value = math.inf
         self._objective = objective
         self._scale = session.problem.cost_range
-        self.best_value = math.inf
+
+    def clip(self, points: Vector) -> Vector:
+        """Return the nearest point within the bounds, for one point or for each row."""
+        return np.clip(points, self.lower, self.upper)
+
+    def on_grid(self, points: Vector) -> Vector:
+        """Round and clip, so that the last bits of linear algebra never reach a request.
+
+        Those bits depend on the processor and its threads, and a replay must ask the same.
+        """
+        return self.clip(np.round(points / _GRID) * _GRID)
+
+    def batch_sizes(self, steps: int, smallest: int) -> list[int]:
+        """Split the stage's budget into at most ``steps`` jobs, as evenly as pairs allow.
+
+        There are fewer jobs if one would hold less than ``smallest`` values, and none if not
+        even a pair fits.
+        """
+        if self.evaluations_left() == math.inf:
+            return [max(2, _EVALUATIONS_WITHOUT_BUDGET // steps)] * steps
+        while steps > 1 and self.evaluations_left(steps) < steps * smallest:
+            steps = int(min(steps - 1, max(1, self.evaluations_left() // smallest)))
+        pairs, odd = divmod(int(self.evaluations_left(steps)), 2)
+        sizes = [2 * ((pairs + step) // steps) for step in range(steps)]
+        return [*sizes[:-1], sizes[-1] + odd] if pairs else []
+
+    def evaluations_left(self, jobs: int = 1) -> float:
+        """Return how many values the stage can still pay for, when asked in ``jobs`` batches."""
+        return self.session.evaluations_left(self.schedule.angles(self.best), jobs=jobs)
+
+    def read(self, estimate: Estimate) -> tuple[float, float]:
+        """Return the value that an estimate stands for, and its standard error.
+
+        Remembered estimates are read anew in each stage. So a subclass whose objective changes
+        from stage to stage, as in a homotopy, can override this and keep all its data.
+        """
+        return estimate.value / self._scale, estimate.value_error / self._scale
 
     def value(self, point: Vector) -> float:
         """Return the value at one point."""
-        return self._offer(point, self._estimates([point])[0])
+        return float(self.values([point])[0])
+
+    def values(self, points: Iterable[Vector]) -> Vector:
+        """Return the value at each point, from one job, and remember the estimates."""
+        points = list(points)
+        estimates = self._estimates(points)
+        self.memory.extend(replace(each, samples=None, distribution=None) for each in estimates)
+        return np.array(list(map(self._offer, points, estimates)))
 
     def value_and_gradient(self, point: Vector) -> tuple[float, Vector]:
         """Return the value and the gradient at one point, from one job."""
@@ -54,17 +120,23 @@ class Landscape:
             (estimate,) = self._estimates([point], gradient=True)
             assert estimate.gradient is not None
             slope = np.concatenate(estimate.gradient) @ self.schedule.jacobian(point)
-        else:
-            estimate, *moved = self._estimates([point, *(point + self.step * np.eye(point.size))])
-            slope = np.array([each.value - estimate.value for each in moved]) / self.step
-        return self._offer(point, estimate), slope / self._scale
+            return self._offer(point, estimate), slope / self._scale
+        steps = np.where(point + self.step > self.upper, -self.step, self.step)
+        estimate, *moved = self._estimates([point, *(point + np.diag(steps))])
+        value = self._offer(point, estimate)
+        return value, np.array([self.read(each)[0] - value for each in moved]) / steps
 
-    def _estimates(self, points: Sequence[Vector], *, gradient: bool = False) -> list[Estimate]:
+    def _estimates(self, points: list[Vector], *, gradient: bool = False) -> list[Estimate]:
         batch = [self.schedule.angles(point) for point in points]
         return self.session.evaluate(batch, objective=self._objective, gradient=gradient)
 
     def _offer(self, point: Vector, estimate: Estimate) -> float:
-        value = estimate.value / self._scale
-        if value < self.best_value:
+        value, _ = self.read(estimate)
+        if not self.session.noisy and value < self.best_value and (self.clip(point) == point).all():
             self.best, self.best_value = np.array(point, dtype=float), value
         return value
+
+
+def gamma_unit(problem: Problem) -> float:
+    """Return ``2n / G_E``: the γ that spreads the cost's phases as far as β = 1 the mixer's."""
+    return 2 * problem.num_variables / problem.cost_range

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import bisect
 import inspect
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -32,15 +34,19 @@ _WITH_GRADIENT = {
     **_WITH_HESSIAN,
 }
 SCIPY_METHODS = _WITH_GRADIENT | _WITHOUT_GRADIENT
+_UNBOUNDED = {"bfgs", "cg", *_WITH_HESSIAN}
 
 # SciPy's first radius of 1 would leap out of the valley that a good start lies in.
 _FIRST_RADIUS = 0.25
+# Nearer than this, noisy values differ by little but their noise.
+_LAST_NOISY_RADIUS = 0.02
+_POINTS_PER_PARAMETER = 8
 _HESSIAN_STEP = 1e-4
 
 
-def uses_gradient(method: str) -> bool:
-    """Return whether this method of SciPy asks for gradients."""
-    return method in _WITH_GRADIENT
+def uses_gradient(method: str | Minimizer) -> bool:
+    """Return whether this method of SciPy, or this minimiser, asks for gradients."""
+    return _takes(method, "jac") if callable(method) else method in _WITH_GRADIENT
 
 
 def run_scipy(
@@ -49,38 +55,81 @@ def run_scipy(
     """Minimise with one of ``SCIPY_METHODS``."""
     from scipy.optimize import minimize
 
+    if landscape.bounded and method in _UNBOUNDED:
+        raise InputError(f"the optimizer {method} cannot keep to bounds; use l-bfgs-b")
+    noisy, start = landscape.session.noisy, landscape.best
     # SLSQP bounds the change of the value, which near a minimum is the gradient squared.
     options = dict.fromkeys(SCIPY_METHODS[method], tolerance ** (2 if method == "slsqp" else 1))
+    if radius := {"cobyla": "rhobeg", "cobyqa": "initial_tr_radius"}.get(method):
+        last = max(tolerance, _LAST_NOISY_RADIUS) if noisy else tolerance
+        options = {**dict.fromkeys(options, last), radius: max(_FIRST_RADIUS, last)}
     if max_iterations is not None:
         options["maxfun" if method == "tnc" else "maxiter"] = max_iterations
-    if radius := {"cobyla": "rhobeg", "cobyqa": "initial_tr_radius"}.get(method):
-        options[radius] = max(_FIRST_RADIUS, tolerance)
-    answer = minimize(
-        landscape.value_and_gradient if uses_gradient(method) else landscape.value,
-        landscape.best,
+
+    def follow(point: Vector, *_: object) -> None:
+        landscape.best = landscape.clip(point)
+
+    function: Callable[[Vector], object] = landscape.value
+    if uses_gradient(method):
+        function = landscape.value_and_gradient
+    elif noisy:
+        points = _POINTS_PER_PARAMETER * (start.size + 1)
+        left = min(landscape.evaluations_left(points), 1e9)
+        function = _noisy_value(landscape, repeats=max(1, int(left // points)))
+    minimize(
+        function,
+        start,
         method=method,
         jac=uses_gradient(method) or None,
         hess=(lambda point: _hessian(landscape, point)) if method in _WITH_HESSIAN else None,
+        bounds=_pairs(landscape),
+        callback=follow if noisy and uses_gradient(method) else None,
         options=options,
     )
-    if landscape.session.noisy:
-        landscape.best = answer.x
 
 
 def run_own(landscape: Landscape, minimizer: Minimizer) -> None:
-    """Minimise with ``minimizer(fun, x0)``, and give it ``jac`` if it has that parameter."""
-    extras = {}
-    if "jac" in inspect.signature(minimizer).parameters:
+    """Minimise with ``minimizer(fun, x0)``, and give it ``jac`` and ``bounds`` if it takes them."""
+    extras: dict[str, object] = {}
+    if _takes(minimizer, "jac"):
         extras["jac"] = lambda point: landscape.value_and_gradient(np.asarray(point, float))[1]
+    if landscape.bounded and _takes(minimizer, "bounds"):
+        extras["bounds"] = _pairs(landscape)
     start = landscape.best
-    answer = minimizer(lambda x: landscape.value(np.asarray(x, float)), start.copy(), **extras)
+    value = _noisy_value(landscape, repeats=1) if landscape.session.noisy else landscape.value
+    answer = minimizer(lambda x: value(np.asarray(x, float)), start.copy(), **extras)
     point = np.asarray(getattr(answer, "x", answer))
     if point.shape != start.shape:
         raise InputError(
             f"an optimizer must return {start.size} parameters, or a result that holds them as "
             f".x, not {excerpt(answer)}"
         )
-    landscape.best = point.astype(float)
+    landscape.best = landscape.clip(point.astype(float))
+
+
+def _takes(minimizer: Minimizer, parameter: str) -> bool:
+    return parameter in inspect.signature(minimizer).parameters
+
+
+def _pairs(landscape: Landscape) -> list[tuple[float, float]] | None:
+    return list(zip(landscape.lower, landscape.upper, strict=True)) if landscape.bounded else None
+
+
+def _noisy_value(landscape: Landscape, repeats: int) -> Callable[[Vector], float]:
+    """The mean of ``repeats`` values, for methods that know nothing of noise.
+
+    Their own answer is the luckiest point, so ``best`` follows the centre of the lowest few.
+    """
+    ranked: list[tuple[float, Vector]] = []
+
+    def value(point: Vector) -> float:
+        mean = float(landscape.values([point] * repeats).mean())
+        bisect.insort(ranked, (mean, point.copy()), key=lambda entry: entry[0])
+        lowest = [point for _, point in ranked[: math.isqrt(len(ranked))]]
+        landscape.best = landscape.clip(np.mean(lowest, axis=0))
+        return mean
+
+    return value
 
 
 def _hessian(landscape: Landscape, point: Vector) -> Matrix:

@@ -6,11 +6,15 @@ import math
 from dataclasses import dataclass
 
 from qiskit_qaoa_params.angles import Angles
-from qiskit_qaoa_params.evaluators import Session
-from qiskit_qaoa_params.schedules import PassageSchedule
+from qiskit_qaoa_params.evaluators import Estimate, Session
+from qiskit_qaoa_params.optimizers import gamma_unit
+from qiskit_qaoa_params.schedules import PassageSchedule, Schedule, all_layers
 from qiskit_qaoa_params.strategies.options import option
 from qiskit_qaoa_params.strategies.qaa import ramp_family
-from qiskit_qaoa_params.strategies.strategy import OptimizingStrategy, with_shares
+from qiskit_qaoa_params.strategies.strategy import OptimizingStrategy, evaluations_left, with_shares
+
+_RAMP_SHARE = 0.15
+_RAMP_EVALUATIONS = 20
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,6 +28,9 @@ class AdiabaticPassage(OptimizingStrategy):
     def find_angles(self, session: Session, depth: int) -> Angles:
         """Return the angles of the last stage."""
         counts = knot_counts(depth, self.max_knots or depth)
+        modelled = str(self.optimizer).lower() == "model"
+        if len(counts) > 1 and (modelled or self.is_frugal(session, depth)):
+            return self._in_two_stages(session, depth, counts[-1])
         stages = with_shares(counts, weights=counts)
 
         _, share = next(stages)
@@ -38,6 +45,26 @@ class AdiabaticPassage(OptimizingStrategy):
                 session, schedule, start, stage=f"{knots} knots", share=share
             )
         return schedule.angles(parameters)
+
+    def _in_two_stages(self, session: Session, depth: int, knots: int) -> Angles:
+        """The ramp, then all knots at once: a model keeps to smooth curves by itself."""
+        memory: list[Estimate] = []
+        left = max(evaluations_left(session, depth), 1)
+        share = min(max(_RAMP_SHARE, _RAMP_EVALUATIONS / left), 0.5)
+        ramps, start = ramp_family(session.problem, depth, self.start)
+        best_ramp = ramps.angles(
+            self.optimize(session, ramps, start, stage="ramp", share=share, memory=memory)
+        )
+        schedule: Schedule
+        if knots == depth:
+            # The same family as one knot a layer, but linear, so that wide probes stay smooth.
+            schedule = free = all_layers(depth, gamma_unit(session.problem))
+            start = free.fit(best_ramp)
+        else:
+            schedule = splines = PassageSchedule(best_ramp, knots)
+            start = splines.origin
+        stage = f"{knots} knots"
+        return schedule.angles(self.optimize(session, schedule, start, stage=stage, memory=memory))
 
 
 def knot_counts(depth: int, cap: int) -> list[int]:

@@ -4,24 +4,33 @@ from __future__ import annotations
 
 import math
 from abc import abstractmethod
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Literal
 
 import numpy as np
 
 from qiskit_qaoa_params.angles import Angles, Vector
 from qiskit_qaoa_params.evaluators import Session
+from qiskit_qaoa_params.optimizers import gamma_unit
 from qiskit_qaoa_params.schedules import LinearSchedule, ramp, resampled
 from qiskit_qaoa_params.strategies.options import option
-from qiskit_qaoa_params.strategies.strategy import OptimizingStrategy, gamma_unit, with_shares
+from qiskit_qaoa_params.strategies.strategy import OptimizingStrategy, evaluations_left, with_shares
 
 First = Literal["random", "ramp"]
 FIRST_HELP = "The start at depth 1: random in [0, 2π], or small angles of an annealing ramp."
 
+_STAGE_EVALUATIONS = 40
+_MAX_FRUGAL_STAGES = 4
+
 
 @dataclass(frozen=True, kw_only=True)
 class GrowingStrategy(OptimizingStrategy):
-    """Optimises at depth 1, 2, …, p. Each depth starts from the optimum of the one before."""
+    """Optimises at depth 1, 2, …, p. Each depth starts from the optimum of the one before.
+
+    With noisy or few values it optimises at only a few depths, and grows through the others.
+    """
 
     first: First = option("random", FIRST_HELP)
 
@@ -29,16 +38,26 @@ class GrowingStrategy(OptimizingStrategy):
         """Return the optimum at full depth."""
         unit = gamma_unit(session.problem)
         lowest = 1 if self.start is None else min(self.start.depth, depth)
-        depths = range(lowest, depth + 1)
-        schedule = self._schedule(lowest, unit)
-        parameters = self._first_parameters(session, schedule, lowest)
-        for layers, share in with_shares(depths, weights=depths):
-            if layers > lowest:
+        parameters = self._first_parameters(session, self._schedule(lowest, unit), lowest)
+        for (previous, layers), share in self._stages(session, lowest, depth):
+            for _ in range(previous, layers):
                 parameters = self._grown(parameters)
-                schedule = self._schedule(layers, unit)
-            stage = f"depth {layers}"
+            schedule, stage = self._schedule(layers, unit), f"depth {layers}"
             parameters = self.optimize(session, schedule, parameters, stage=stage, share=share)
         return schedule.angles(parameters)
+
+    def _stages(
+        self, session: Session, lowest: int, depth: int
+    ) -> Iterator[tuple[tuple[int, int], float]]:
+        """The depths that each stage grows from and to, with its share of the budget."""
+        depths = weights = list(range(lowest, depth + 1))
+        if self.is_frugal(session, depth):
+            affordable = evaluations_left(session, depth) / _STAGE_EVALUATIONS
+            count = int(np.clip(affordable, 2, _MAX_FRUGAL_STAGES))
+            depths = sorted({round(each) for each in np.geomspace(lowest, depth, count)})
+            # Shallow stages need more than their part: they have the furthest to go.
+            weights = [layers + depth // 3 for layers in depths]
+        return with_shares(pairwise([lowest, *depths]), weights)
 
     def _first_parameters(self, session: Session, schedule: LinearSchedule, depth: int) -> Vector:
         problem = session.problem

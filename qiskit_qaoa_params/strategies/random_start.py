@@ -7,9 +7,13 @@ from dataclasses import dataclass
 
 from qiskit_qaoa_params.angles import Angles
 from qiskit_qaoa_params.evaluators import Session
+from qiskit_qaoa_params.optimizers import Landscape, gamma_unit, race
 from qiskit_qaoa_params.schedules import all_layers, resampled
 from qiskit_qaoa_params.strategies.options import option
-from qiskit_qaoa_params.strategies.strategy import OptimizingStrategy, gamma_unit, with_shares
+from qiskit_qaoa_params.strategies.strategy import OptimizingStrategy, evaluations_left, with_shares
+
+_START_EVALUATIONS = 16
+_RACE_WEIGHT = 0.2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,17 +27,30 @@ class RandomStart(OptimizingStrategy):
     def find_angles(self, session: Session, depth: int) -> Angles:
         """Return the best of the optimised starts."""
         free = all_layers(depth, gamma_unit(session.problem))
-        ends = []
-        for number, share in with_shares(range(self.restarts), [1] * self.restarts):
+        restarts = self.restarts
+        if session.noisy:
+            affordable = evaluations_left(session, depth) / _START_EVALUATIONS
+            restarts = int(min(restarts, max(1, affordable)))
+            if restarts < self.restarts:
+                session.note(f"The budget allowed {restarts} of {self.restarts} starts.")
+        racing = session.noisy and restarts > 1
+        weights = [1] * restarts + [racing * _RACE_WEIGHT * restarts]
+        ends: list[Landscape] = []
+        for number, share in with_shares(range(restarts), weights):
             if number == 0 and self.start is not None:
                 start = resampled(self.start, depth)
             else:
                 start = random_angles(session, depth)
-            landscape = self._landscape(session, free, free.fit(start))
+            landscape = self.landscape(session, free, free.fit(start))
             with session.stage(f"start {number + 1}", share):
-                self._descend(landscape)
+                self.descend(landscape)
             ends.append(landscape)
-        return free.angles(min(ends, key=lambda landscape: landscape.best_value).best)
+        ends.sort(key=lambda end: end.best_value)
+        winner = ends[0]
+        if racing:
+            with session.stage("comparison"):
+                race(winner, [end.best for end in ends])
+        return free.angles(winner.best)
 
 
 def random_angles(session: Session, depth: int) -> Angles:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -10,14 +11,19 @@ from typing import Any, ClassVar, Literal, TypeVar
 
 from qiskit_qaoa_params import optimizers
 from qiskit_qaoa_params.angles import Angles, Vector
-from qiskit_qaoa_params.errors import InputError, unknown
-from qiskit_qaoa_params.evaluators import Objective, Session, as_objective
-from qiskit_qaoa_params.optimizers import Landscape, Minimizer
-from qiskit_qaoa_params.problems import Problem
-from qiskit_qaoa_params.schedules import Schedule
+from qiskit_qaoa_params.errors import InputError, QAOAWarning, unknown
+from qiskit_qaoa_params.evaluators import Estimate, Objective, Session, as_objective
+from qiskit_qaoa_params.optimizers import Bounds, Landscape, Minimizer
+from qiskit_qaoa_params.schedules import Schedule, ramp
 from qiskit_qaoa_params.strategies.options import check_options, option, plain
 
 T = TypeVar("T")
+
+_SMALLEST_NOISY_STEP = 0.01
+# With fewer gradients than this, a model makes more of exact values than BFGS does.
+_FEW_GRADIENTS = 8
+# With fewer gradients at full depth than these, a run does better in fewer stages.
+_SHORT_RUN = {"adjoint": 40, "finite-difference": 16}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,7 +60,9 @@ class Strategy(ABC):
 class OptimizingStrategy(Strategy):
     """A strategy made of stages, each of which optimises one schedule from one start."""
 
-    optimizer: str | Minimizer = option("auto", "A SciPy method. auto is BFGS.")
+    optimizer: str | Minimizer = option(
+        "auto", "model, spsa or a SciPy method. auto is model for noisy values, and else BFGS."
+    )
     objective: Objective | str = option("mean", "What to minimise: mean, cvar:ALPHA or gibbs:ETA.")
     tolerance: float = option(
         2e-3, "Where SciPy stops, on the objective over the cost's range.", above=0
@@ -66,47 +74,105 @@ class OptimizingStrategy(Strategy):
     def __post_init__(self) -> None:
         super().__post_init__()
         as_objective(self.objective)
-        names = ["auto", *optimizers.SCIPY_METHODS]
+        names = ["auto", *optimizers.BATCHED_METHODS, *optimizers.SCIPY_METHODS]
         if isinstance(self.optimizer, str) and self.optimizer.lower() not in names:
             raise unknown("optimizer", self.optimizer, names)
         if self.start is not None and self.start.biases is not None and self.start.biases.any():
             raise InputError(f"{self.name} has no biased mixer, but its start has biases")
 
     def optimize(
-        self, session: Session, schedule: Schedule, start: Vector, *, stage: str, share: float = 1.0
+        self,
+        session: Session,
+        schedule: Schedule,
+        start: Vector,
+        *,
+        stage: str,
+        share: float = 1.0,
+        bounds: Bounds | None = None,
+        memory: list[Estimate] | None = None,
     ) -> Vector:
         """Run one stage, and return the best parameters that it reached.
 
         Args:
             session: The run.
             schedule: Turns parameters into angles.
-            start: The first parameters.
+            start: The first parameters. They are the answer if the budget allows nothing.
             stage: The stage's name in the ledger.
             share: How much of the remaining budget the stage may spend.
+            bounds: The lowest and the highest parameters, each one number or one a parameter.
+            memory: A list to hand to several stages with one objective, so that the model of
+                each learns from the values of those before it.
         """
-        landscape = self._landscape(session, schedule, start)
+        landscape = self.landscape(session, schedule, start, bounds=bounds, memory=memory)
         with session.stage(stage, share):
-            self._descend(landscape)
+            self.descend(landscape)
         return landscape.best
 
-    def _landscape(self, session: Session, schedule: Schedule, start: Vector) -> Landscape:
-        adjoint = (
-            session.offers_gradients if self.gradient == "auto" else self.gradient == "adjoint"
-        )
-        step = None if adjoint else self.step
-        return Landscape(session, schedule, start, as_objective(self.objective), step)
+    def landscape(
+        self,
+        session: Session,
+        schedule: Schedule,
+        start: Vector,
+        *,
+        bounds: Bounds | None = None,
+        memory: list[Estimate] | None = None,
+    ) -> Landscape:
+        """Return what ``optimize`` descends, with this strategy's objective and gradients."""
+        step = None if self._gradient(session) == "adjoint" else self.step
+        objective = as_objective(self.objective)
+        return Landscape(session, schedule, start, objective, step, bounds=bounds, memory=memory)
 
-    def _descend(self, landscape: Landscape) -> None:
-        if callable(self.optimizer):
-            optimizers.run_own(landscape, self.optimizer)
-            return
-        method = "bfgs" if self.optimizer.lower() == "auto" else self.optimizer.lower()
-        optimizers.run_scipy(landscape, method, self.tolerance, self.max_iterations)
+    def descend(self, landscape: Landscape) -> None:
+        """Run this strategy's optimiser. Call it inside ``session.stage``."""
+        method = self._method(landscape)
+        if landscape.session.noisy:
+            self._check_noisy_gradients(method)
+        if callable(method):
+            optimizers.run_own(landscape, method)
+        elif method in optimizers.BATCHED_METHODS:
+            optimizers.BATCHED_METHODS[method](landscape, self.max_iterations)
+        else:
+            optimizers.run_scipy(landscape, method, self.tolerance, self.max_iterations)
+
+    def is_frugal(self, session: Session, depth: int) -> bool:
+        """Return whether values are noisy or few, so that the run should take few stages."""
+        gradient = self._gradient(session)
+        price = 1 if gradient == "adjoint" else 2 * depth + 1
+        return session.noisy or evaluations_left(session, depth) < _SHORT_RUN[gradient] * price
+
+    def _gradient(self, session: Session) -> str:
+        if self.gradient != "auto":
+            return self.gradient
+        return "adjoint" if session.offers_gradients else "finite-difference"
+
+    def _method(self, landscape: Landscape) -> str | Minimizer:
+        method = self.optimizer if callable(self.optimizer) else self.optimizer.lower()
+        if method != "auto":
+            return method
+        gradients = landscape.evaluations_left() / (landscape.best.size + 1)
+        if landscape.session.noisy or (landscape.step is not None and gradients < _FEW_GRADIENTS):
+            return "model"
+        return "l-bfgs-b" if landscape.bounded else "bfgs"
+
+    def _check_noisy_gradients(self, method: str | Minimizer) -> None:
+        if self.gradient == "adjoint":
+            raise InputError(
+                "only the built-in simulator with exact values gives adjoint gradients"
+            )
+        asked = self.gradient == "finite-difference" or optimizers.uses_gradient(method)
+        if asked and self.step < _SMALLEST_NOISY_STEP:
+            warnings.warn(
+                f"finite differences with a step of {self.step:g} measure only noise on this "
+                "evaluator. Leave gradient and optimizer at auto, which fits a model and needs "
+                "no gradients, or set step to about 0.1",
+                QAOAWarning,
+                stacklevel=1,  # One place, so that a run of many stages warns once.
+            )
 
 
-def gamma_unit(problem: Problem) -> float:
-    """Return ``2n / G_E``: the γ that spreads the cost's phases as far as β = 1 the mixer's."""
-    return 2 * problem.num_variables / problem.cost_range
+def evaluations_left(session: Session, depth: int) -> float:
+    """Return how many values at ``depth`` the budget can still pay for."""
+    return session.evaluations_left(ramp(depth, 1.0, 1.0))
 
 
 def with_shares(stages: Iterable[T], weights: Iterable[float]) -> Iterator[tuple[T, float]]:

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from qiskit_qaoa_params.angles import Angles
-from qiskit_qaoa_params.evaluators import Session
+from qiskit_qaoa_params.evaluators import Estimate, Session
+from qiskit_qaoa_params.optimizers import gamma_unit
 from qiskit_qaoa_params.problems.stand_ins import stand_in
 from qiskit_qaoa_params.schedules import LinearSchedule, all_layers, ramp, resampled
 from qiskit_qaoa_params.strategies.options import option
 from qiskit_qaoa_params.strategies.qaa import ramp_family
-from qiskit_qaoa_params.strategies.strategy import OptimizingStrategy, gamma_unit
+from qiskit_qaoa_params.strategies.strategy import OptimizingStrategy
 
 _FIRST_TIME_STEP = 0.5
 _STAND_IN_VARIABLES = 14
@@ -31,24 +32,26 @@ class TQA(OptimizingStrategy):
 
     def find_angles(self, session: Session, depth: int) -> Angles:
         """Return the optimised angles."""
+        memory: list[Estimate] = []
         if self.start is not None:
             angles = resampled(self.start, depth)
         elif self.precompute:
             angles = self._mean_ramp(session, depth)
         else:
-            angles = self._annealing_ramp(session, depth)
+            angles = self._annealing_ramp(session, depth, memory)
         if self.linear:
             ramps, start = ramp_family(session.problem, depth, angles)
-            return ramps.angles(self.optimize(session, ramps, start, stage="ramp"))
+            return ramps.angles(self.optimize(session, ramps, start, stage="ramp", memory=memory))
         free = all_layers(depth, gamma_unit(session.problem))
-        return free.angles(self.optimize(session, free, free.fit(angles), stage="all layers"))
+        start = free.fit(angles)
+        return free.angles(self.optimize(session, free, start, stage="all layers", memory=memory))
 
-    def _annealing_ramp(self, session: Session, depth: int) -> Angles:
+    def _annealing_ramp(self, session: Session, depth: int, memory: list[Estimate]) -> Angles:
         unit = ramp(depth, gamma_unit(session.problem), 1.0)
         schedule = LinearSchedule(np.concatenate([unit.gammas, unit.betas])[:, np.newaxis])
         start = np.array([_FIRST_TIME_STEP])
         return schedule.angles(
-            self.optimize(session, schedule, start, stage="time step", share=0.2)
+            self.optimize(session, schedule, start, stage="time step", share=0.2, memory=memory)
         )
 
     def _mean_ramp(self, session: Session, depth: int) -> Angles:
