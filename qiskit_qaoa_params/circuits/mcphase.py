@@ -6,7 +6,7 @@ from functools import cache
 from itertools import pairwise
 
 from qiskit import QuantumCircuit, transpile
-from qiskit.circuit import Gate, Parameter
+from qiskit.circuit import Gate, Parameter, ParameterExpression
 from qiskit.circuit.library import MCPhaseGate
 from qiskit.circuit.parameterexpression import ParameterValueType
 
@@ -72,11 +72,16 @@ def append_product(circuit: QuantumCircuit, product: ZProduct, gamma: ParameterV
 
 @cache
 def _decomposition(num_qubits: int) -> QuantumCircuit:
-    circuit = QuantumCircuit(num_qubits)
-    circuit.append(MCPhaseGate(Parameter("θ"), num_qubits - 1), circuit.qubits)
-    return transpile(
+    circuit, theta = QuantumCircuit(num_qubits), Parameter("θ")
+    circuit.append(MCPhaseGate(theta, num_qubits - 1), circuit.qubits)
+    circuit = transpile(
         circuit,
         basis_gates=["cx", "rz", "sx", "x"],
         optimization_level=1,
         qubits_initially_zero=False,
     )
+    # The phase is linear in θ but comes as a sum of thousands of terms, which slows every pass.
+    if isinstance(phase := circuit.global_phase, ParameterExpression):
+        offset = phase.bind_all({theta: 0.0})
+        circuit.global_phase = offset + (phase.bind_all({theta: 1.0}) - offset) * theta
+    return circuit

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from functools import lru_cache
 from itertools import pairwise
@@ -17,6 +18,8 @@ from qiskit_qaoa_params.problems import Terms
 
 # A clause of k literals is 2^k products. Past this length a multi-controlled gate is as cheap.
 MAX_MERGED_LENGTH = 6
+# With more than this share of all pairs, rounds take more swaps than going qubit by qubit.
+_DENSE = 1 / 3
 
 
 def parity_layer(terms: Terms, num_qubits: int, gamma: ParameterValueType) -> QuantumCircuit:
@@ -61,7 +64,9 @@ def _plan(parities: tuple[Parity, ...]) -> list[Loop]:
 
 
 def _in_rounds(pairs: list[Parity]) -> list[Parity]:
-    """Order the pairs by an edge colouring, so that disjoint ones run at the same time."""
+    """Order sparse pairs by an edge colouring, so that disjoint ones run at the same time."""
+    if len(pairs) > _DENSE * math.comb(len(Parity().union(*pairs)), 2):
+        return sorted(pairs, key=sorted)
     graph: rx.PyGraph[None, None] = rx.PyGraph()
     graph.extend_from_edge_list([(min(pair), max(pair)) for pair in pairs])
     colours = rx.graph_misra_gries_edge_color(graph)

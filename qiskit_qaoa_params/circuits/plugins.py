@@ -67,8 +67,10 @@ def _suited(gate: CostGate, coupling_map: CouplingMap | None, target: Target | N
 @lru_cache(maxsize=8)  # A circuit asks once for each of its layers.
 def _cheapest(terms: Terms, num_qubits: int, edges: _Edges) -> str:
     def cost(name: str) -> int:
+        layer = SYNTHESES[name](terms, num_qubits, Parameter("γ"))
+        layer.global_phase = 0  # One that holds a parameter slows the translation.
         routed = transpile(
-            SYNTHESES[name](terms, num_qubits, Parameter("γ")),
+            layer,
             basis_gates=["cx", "rz", "sx", "x"],
             coupling_map=CouplingMap(edges) if edges else None,
             optimization_level=1,

@@ -10,13 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 from qiskit import QuantumCircuit
 from qiskit.circuit import ParameterVector
-from qiskit.transpiler import PassManager, Target, generate_preset_pass_manager
+from qiskit.transpiler import PassManager, Target
 
 from qiskit_qaoa_params.angles import Angles, Vector
-from qiskit_qaoa_params.circuits import qaoa_circuit
-from qiskit_qaoa_params.errors import TooLargeError
+from qiskit_qaoa_params.circuits.ansatz import Rotations
+from qiskit_qaoa_params.circuits.device import Fitter, checked_synthesis
+from qiskit_qaoa_params.circuits.fractional import Folded, fold_rzz
 from qiskit_qaoa_params.evaluators.request import Request
-from qiskit_qaoa_params.problems import Problem
 
 
 class Shape(NamedTuple):
@@ -38,23 +38,28 @@ class Compiled:
     """A circuit ready for its backend.
 
     Attributes:
-        circuit: Transpiled, with parameters.
+        folded: The transpiled circuit, and how its parameters derive from the original ones.
         shape: What it was built for.
         synthesis: How its cost layers were made.
-        kept: Which of the untranspiled circuit's parameters it still has.
+        names: The untranspiled circuit's parameters, in order.
     """
 
-    circuit: QuantumCircuit
+    folded: Folded
     shape: Shape
     synthesis: str
-    kept: list[int]
+    names: list[str]
+
+    @property
+    def circuit(self) -> QuantumCircuit:
+        """The transpiled circuit, whose parameters take :meth:`values`."""
+        return self.folded.circuit
 
     def values(self, request: Request) -> NDArray[np.float64]:
         """Return one row of values a circuit: the batch in the cost's basis, then the mixer's."""
         size = request.problem.num_variables
         bases = (False, True) if request.mixer else (False,)
         rows = [self._row(angles, size, basis) for basis in bases for angles in request.batch]
-        return np.array(rows)[:, self.kept]
+        return np.array([self.folded.values(dict(zip(self.names, r, strict=True))) for r in rows])
 
     def _row(self, angles: Angles, size: int, in_mixer_basis: bool) -> Vector:
         biases = np.zeros(size) if angles.biases is None else angles.biases
@@ -72,6 +77,11 @@ class Compiler:
         target: What to transpile to, or ``None`` if the backend runs any gate.
         pass_manager: The user's own way to transpile, in place of the preset one.
         measured: Whether variable ``i`` is measured into bit ``i`` of the register ``meas``.
+        synthesis: ``"mcphase"``, ``"parity"``, ``"swap"`` (for quadratic costs), or ``"auto"``
+            for the one with the fewest two-qubit gates on the target.
+
+    Raises:
+        InputError: The synthesis is unknown.
     """
 
     def __init__(
@@ -82,48 +92,39 @@ class Compiler:
         measured: bool,
         synthesis: str = "auto",
     ) -> None:
-        self._synthesis = synthesis
+        self._synthesis = checked_synthesis(synthesis)
         self._target = target
         self._pass_manager = pass_manager
         self._measured = measured
-        self._latest: tuple[Problem | None, dict[Shape, Compiled]] = None, {}
+        self._latest: tuple[Fitter | None, dict[Shape, Compiled]] = None, {}
 
     def compile(self, request: Request) -> Compiled:
-        """Return the circuit for ``request``."""
-        problem, circuits = self._latest
-        if problem is not request.problem:
-            problem, circuits = self._latest = request.problem, {}
+        """Return the circuit for ``request``.
+
+        Raises:
+            InputError: The problem does not suit the synthesis, or is too wide for the target.
+        """
+        fitter, circuits = self._latest
+        if fitter is None or fitter.problem is not request.problem:
+            fitter = Fitter(request.problem, self._target, self._pass_manager, self._synthesis)
+            fitter, circuits = self._latest = fitter, {}
         shape = Shape.of(request)
         for known, compiled in circuits.items():
             # A circuit with biases or a second basis also serves where they are zero.
             if known.depth == shape.depth and all(np.greater_equal(known, shape)):
                 return compiled
-        circuits[shape] = self._build(problem, shape)
+        circuits[shape] = self._build(fitter, shape)
         return circuits[shape]
 
-    def _build(self, problem: Problem, shape: Shape) -> Compiled:
-        width = None if self._target is None else self._target.num_qubits
-        if width is not None and problem.num_variables > width:
-            raise TooLargeError(
-                f"the problem needs {problem.num_variables} qubits, but the backend has {width}"
-            )
-        circuit = qaoa_circuit(problem, shape.depth, biased=shape.biased)
+    def _build(self, fitter: Fitter, shape: Shape) -> Compiled:
+        size = fitter.problem.num_variables
+        circuit = fitter.build(Rotations.of(size, shape.depth, biased=shape.biased))
         if shape.two_bases:
-            for qubit, angle in enumerate(ParameterVector("φ", problem.num_variables)):
+            for qubit, angle in enumerate(ParameterVector("φ", size)):
                 circuit.ry(angle, qubit)
-        position = {parameter.name: index for index, parameter in enumerate(circuit.parameters)}
+        names = [parameter.name for parameter in circuit.parameters]
         circuit.global_phase = 0
         if self._measured:
             circuit.measure_all()
-        circuit = self._transpile(circuit)
-        circuit.global_phase = 0
-        return Compiled(
-            circuit, shape, "mcphase", [position[each.name] for each in circuit.parameters]
-        )
-
-    def _transpile(self, circuit: QuantumCircuit) -> QuantumCircuit:
-        if self._pass_manager is not None:
-            return self._pass_manager.run(circuit)
-        if self._target is None:
-            return circuit
-        return generate_preset_pass_manager(2, target=self._target, seed_transpiler=0).run(circuit)
+        folded = fold_rzz(fitter.transpile(circuit), self._target)
+        return Compiled(folded, shape, fitter.synthesis, names)

@@ -1,0 +1,128 @@
+"""Fits a problem's circuits to a backend, in the synthesis that is cheapest there."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+from qiskit import QuantumCircuit
+from qiskit.transpiler import PassManager, Target, generate_preset_pass_manager
+
+from qiskit_qaoa_params.circuits.ansatz import Rotations, assemble
+from qiskit_qaoa_params.circuits.lines import good_line
+from qiskit_qaoa_params.circuits.swap import is_quadratic
+from qiskit_qaoa_params.circuits.syntheses import SYNTHESES, runs_clauses
+from qiskit_qaoa_params.errors import InputError, TooLargeError, unknown
+from qiskit_qaoa_params.problems import Problem
+
+CHOICES = ("auto", *SYNTHESES, "swap")
+
+# A second layer shows what the first one's routing costs it, and more layers show little else.
+_TRIAL_DEPTH = 2
+
+
+def checked_synthesis(name: str) -> str:
+    """Return ``name`` if it is among ``CHOICES``."""
+    if name not in CHOICES:
+        raise unknown("synthesis", name, CHOICES)
+    return name
+
+
+class Fitter:
+    """Builds and transpiles one problem's circuits for one target, the same way every time.
+
+    Args:
+        problem: The cost.
+        target: What to transpile to, or ``None`` if the backend runs any gate.
+        pass_manager: The user's own way to transpile, in place of the preset one.
+        synthesis: One of ``CHOICES``.
+
+    Attributes:
+        synthesis: The one in use, never ``"auto"``.
+
+    Raises:
+        InputError: The synthesis is unknown, or the target is too small for the problem.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        target: Target | None,
+        pass_manager: PassManager | None = None,
+        synthesis: str = "auto",
+    ) -> None:
+        width = None if target is None else target.num_qubits
+        if width is not None and problem.num_variables > width:
+            raise TooLargeError(
+                f"the problem needs {problem.num_variables} qubits, but the backend has {width}"
+            )
+        self.problem = problem
+        self._target = target
+        self._pass_manager = pass_manager
+        self.synthesis = self._choose() if checked_synthesis(synthesis) == "auto" else synthesis
+
+    def build(self, rotations: Rotations) -> QuantumCircuit:
+        """Return the untranspiled circuit, which ends with variable ``i`` on qubit ``i``."""
+        return assemble(self.problem, rotations, self.synthesis)
+
+    def transpile(self, circuit: QuantumCircuit) -> QuantumCircuit:
+        """Return a built circuit in the target's gates, up to a global phase.
+
+        Its ``rzz`` angles are not yet folded. With nothing to transpile to, it is left as it is.
+        """
+        if self._pass_manager is not None:
+            return _run(self._pass_manager, circuit)
+        if self._target is None:
+            return circuit
+        return _run(self._preset(self.synthesis), circuit)
+
+    def _choose(self) -> str:
+        is_free = self._target is None or runs_clauses(self._target)
+        if is_free and self._pass_manager is None:
+            return "mcphase"  # A simulator's time goes by the gate, and this has the fewest.
+        rotations = Rotations.of(self.problem.num_variables, _TRIAL_DEPTH)
+        costs = {}
+        for name in SYNTHESES:
+            # The user's manager is not run on trial. If it is all we have, CNOTs stand in for it.
+            manager = _to_cnots() if is_free else self._preset(name)
+            costs[name] = two_qubit_cost(_run(manager, assemble(self.problem, rotations, name)))
+        # The line is ours to pick only under the preset: the user's manager has its own layout.
+        if self._pass_manager is None and is_quadratic(self.problem.terms):
+            network = assemble(self.problem, rotations, "swap")
+            # On a sparse graph the network is huge, and has lost before it is transpiled.
+            if network.num_nonlocal_gates() <= min(costs.values())[0] and self._line:
+                costs["swap"] = two_qubit_cost(_run(self._preset("swap"), network))
+        return min(costs, key=costs.__getitem__)
+
+    def _preset(self, synthesis: str) -> PassManager:
+        if synthesis == "swap" and self._line is None:
+            raise InputError(
+                f"the synthesis 'swap' needs a line of {self.problem.num_variables} qubits, and "
+                f"none was found on the backend; use 'parity'"
+            )
+        layout = self._line if synthesis == "swap" else None
+        return generate_preset_pass_manager(
+            2, target=self._target, initial_layout=layout, seed_transpiler=0
+        )
+
+    @cached_property
+    def _line(self) -> list[int] | None:
+        return good_line(self._target, self.problem.num_variables)
+
+
+def two_qubit_cost(circuit: QuantumCircuit) -> tuple[int, int]:
+    """Return the number of gates on two qubits or more, and the depth in such gates."""
+    depth = circuit.depth(lambda gate: len(gate.qubits) > 1 and not gate.is_directive())
+    return circuit.num_nonlocal_gates(), depth
+
+
+def _to_cnots() -> PassManager:
+    return generate_preset_pass_manager(1, basis_gates=["cx", "rz", "sx", "x"])
+
+
+def _run(manager: PassManager, circuit: QuantumCircuit) -> QuantumCircuit:
+    # Translating a gate adds to the global phase, which is very slow once that holds a parameter.
+    circuit = circuit.copy()
+    circuit.global_phase = 0
+    circuit = manager.run(circuit)
+    circuit.global_phase = 0
+    return circuit
