@@ -1,0 +1,141 @@
+"""The ``circuit`` command."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from qiskit_qaoa_params.angles import Angles
+from qiskit_qaoa_params.cli import arguments
+from qiskit_qaoa_params.cli.summary import Row, grid, size_of
+from qiskit_qaoa_params.cli.terminal import console, print_json
+from qiskit_qaoa_params.errors import InputError
+from qiskit_qaoa_params.evaluators.backends import device_named
+from qiskit_qaoa_params.formats import read_problem
+from qiskit_qaoa_params.problems import Problem
+
+if TYPE_CHECKING:
+    from qiskit import QuantumCircuit
+
+
+def circuit_command(
+    file: arguments.File,
+    depth: Annotated[
+        int | None, Option(help="The layers of a parameterised circuit: 1 by default.")
+    ] = None,
+    gammas: arguments.Gammas = None,
+    betas: arguments.Betas = None,
+    biases: arguments.Biases = None,
+    saved: arguments.SavedAngles = None,
+    kind: arguments.Kind = None,
+    synthesis: Annotated[
+        str, Option(help="mcphase, parity, swap, or auto for the cheapest on the backend.")
+    ] = "auto",
+    backend: Annotated[str | None, Option(help="Transpile for fake_NAME or ibm_NAME.")] = None,
+    out: Annotated[
+        Path | None, Option(help="Save the circuit here, as .qpy or .qasm (OpenQASM 3).")
+    ] = None,
+    draw: Annotated[bool, Option("--draw", help="Also draw the circuit, as text.")] = False,
+    json: arguments.Json = False,
+) -> None:
+    """Count, draw or save a problem's circuit."""
+    from qiskit_qaoa_params.circuits.ansatz import Rotations
+    from qiskit_qaoa_params.circuits.device import Fitter, checked_synthesis
+    from qiskit_qaoa_params.circuits.export import WRITERS
+    from qiskit_qaoa_params.circuits.fractional import fold_rzz
+
+    checked_synthesis(synthesis)
+    arguments.check_output(out, file, saved)
+    if out is not None and out.suffix.lower() not in WRITERS:
+        raise InputError(f"{out}: the name must end in {' or '.join(WRITERS)}")
+    if backend is not None and not backend.startswith(("fake_", "ibm_")):
+        raise InputError("--backend takes a device here, fake_NAME or ibm_NAME; or leave it out")
+    flags = gammas, betas, biases, saved
+    angles = None if all(flag is None for flag in flags) else arguments.angles(*flags)
+    if angles is None and depth is None:
+        depth = 1
+
+    whole = read_problem(file, kind=kind)
+    problem, variables = _on_qubits(whole, angles)
+    rotations = Rotations.of(problem.num_variables, depth, angles)
+    target = None if backend is None else device_named(backend).target
+    fitter = Fitter(problem, target, synthesis=synthesis)
+    circuit = fitter.transpile(fitter.build(rotations))
+    if angles is not None:  # Folding an unbound rzz would add parameters that no user could set.
+        circuit = fold_rzz(circuit, target).circuit
+    if out is not None:
+        _write(out, WRITERS[out.suffix.lower()](circuit))
+
+    report = {
+        "problem": whole.summary(),
+        "synthesis": fitter.synthesis,
+        "backend": backend,
+        "layers": len(rotations.gammas),
+        "qubit_variables": list(variables),
+        **_counts(circuit),
+    }
+    if draw:
+        report["drawing"] = str(circuit.draw("text", idle_wires=False, fold=console().width))
+    if json:
+        print_json(report)
+        return
+    if draw:
+        console().print(report["drawing"], soft_wrap=True, end="\n\n")
+    console().print(grid([("Problem", size_of(whole)), *_rows(report)]))
+
+
+def _on_qubits(problem: Problem, angles: Angles | None) -> tuple[Problem, tuple[int, ...]]:
+    """Leave out the unused variables, as a result's circuit does, unless they are given biases."""
+    if angles and angles.biases is not None and angles.biases.size == problem.num_variables:
+        return problem, tuple(range(problem.num_variables))
+    return problem.compact()
+
+
+def _write(path: Path, contents: bytes) -> None:
+    try:
+        path.write_bytes(contents)
+    except OSError as error:
+        raise InputError(f"{path}: cannot write: {error.strerror}") from None
+
+
+def _counts(circuit: QuantumCircuit) -> dict[str, Any]:
+    from qiskit import transpile
+
+    from qiskit_qaoa_params.circuits.device import two_qubit_cost
+
+    laid_out = circuit.layout is not None
+    # A multi-controlled gate is not one two-qubit gate, so with no device the count is in CNOTs.
+    in_pairs = circuit if laid_out else transpile(circuit, None, ["cx", "u"], optimization_level=1)
+    two_qubit_gates, two_qubit_depth = two_qubit_cost(in_pairs)
+    return {
+        "num_qubits": len({qubit for gate in circuit.data for qubit in gate.qubits}),
+        "physical_qubits": circuit.layout.final_index_layout() if laid_out else None,
+        "num_parameters": circuit.num_parameters,
+        "gates": dict(circuit.count_ops()),
+        "depth": circuit.depth(),
+        "two_qubit_gates": two_qubit_gates,
+        "two_qubit_depth": two_qubit_depth,
+    }
+
+
+def _rows(report: dict[str, Any]) -> Iterator[Row]:
+    variables, physical = report["qubit_variables"], report["physical_qubits"]
+    yield "Synthesis", report["synthesis"]
+    if physical:
+        yield "Backend", report["backend"]
+    yield "Layers", f"{report['layers']:,}"
+    yield "Parameters", f"{report['num_parameters']:,}"
+    yield "Qubits", f"{report['num_qubits']:,}"
+    if physical or len(variables) < report["problem"]["num_variables"]:
+        places = zip(physical or range(len(variables)), variables, strict=True)
+        held = " ".join(f"q{qubit}={variable}" for qubit, variable in places)
+        yield "Variables", f"{held} (at the end, counted from 0)"
+    else:
+        yield "Variables", "qubit i holds variable i"
+    yield "Gates", ", ".join(f"{count:,} {name}" for name, count in report["gates"].items())
+    yield "Depth", f"{report['depth']:,}"
+    yield "Two-qubit gates", f"{report['two_qubit_gates']:,}{'' if physical else ', as CNOTs'}"
+    yield "Two-qubit depth", f"{report['two_qubit_depth']:,}"
