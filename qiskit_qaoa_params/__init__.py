@@ -11,6 +11,7 @@ from qiskit_qaoa_params.errors import InputError, QAOAWarning, TooLargeError
 from qiskit_qaoa_params.evaluate import evaluate
 from qiskit_qaoa_params.evaluators import BuiltinEvaluator, CVaR, Gibbs, Session
 from qiskit_qaoa_params.evaluators.backends import evaluator_for
+from qiskit_qaoa_params.evaluators.journal import read_journal
 from qiskit_qaoa_params.evaluators.noise import depolarizing_noise
 from qiskit_qaoa_params.formats import read_angles, read_problem, write_problem
 from qiskit_qaoa_params.plan import plan
@@ -95,6 +96,7 @@ __all__ = [
     "random_sk",
     "random_xor",
     "read_angles",
+    "read_journal",
     "read_problem",
     "solve",
     "write_problem",

@@ -10,6 +10,7 @@ import hashlib
 import json
 import os
 from collections import defaultdict
+from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,7 @@ import numpy as np
 
 from qiskit_qaoa_params.angles import Angles
 from qiskit_qaoa_params.errors import InputError, excerpt
+from qiskit_qaoa_params.evaluators.estimate import Estimate
 from qiskit_qaoa_params.evaluators.evaluator import Reply, Ticket
 from qiskit_qaoa_params.evaluators.ledger import Usage
 from qiskit_qaoa_params.evaluators.log import Log
@@ -42,6 +44,17 @@ class Record:
     losses: list[Usage] = field(default_factory=list)
     ticket: Ticket | None = None
     reply: Reply | None = None
+
+    def add(self, entry: dict[str, Any]) -> None:
+        """Take in one line of the file."""
+        self.ticket = None
+        if "sent" in entry:
+            self.ticket = Ticket(**entry["sent"])
+            self.batch = [Angles(**angles) for angles in entry["batch"]]
+        elif "lost" in entry:
+            self.losses.append(Usage(**entry["lost"]))
+        else:
+            self.reply = reply_from_dict(entry["reply"])
 
 
 class Journal:
@@ -85,12 +98,14 @@ class FileJournal(Journal):
     ) -> None:
         self.path = Path(path)
         self.seed = seed
-        self._records: dict[int, Record] = defaultdict(Record)
+        self._records: dict[int, Record] = {}
         self._pinned: dict[str, float] = {}
         self._log = Log(self.path)
         try:
             if self._log.entries:
-                self._resume(json.loads(json.dumps(run)), any_seed)
+                recorded, self._records, self._pinned = _parsed(self._log)
+                self.seed = recorded["seed"] if any_seed else seed
+                self._check_same(run | {"seed": self.seed}, recorded)
             else:
                 self._log.append({"format": FORMAT, "run": run | {"seed": seed}})
         except BaseException:
@@ -135,24 +150,9 @@ class FileJournal(Journal):
             self._pinned[name] = value
         return self._pinned[name]
 
-    def _resume(self, run: dict[str, Any], any_seed: bool) -> None:
-        header = self._log.entries[0]
-        if header.get("format") != FORMAT:
-            raise InputError(
-                f"{self.path}: journal format {excerpt(header.get('format'))} is not known; this "
-                f"release reads format {FORMAT}, so the file may need a later one"
-            )
-        number = 1
-        try:
-            recorded = dict(header["run"])
-            self.seed = int(recorded["seed"]) if any_seed else self.seed
-            for number, entry in enumerate(self._log.entries[1:], 2):  # noqa: B007
-                self._take(entry)
-        except (AttributeError, KeyError, TypeError, ValueError):
-            raise InputError(f"{self.path}:{number}: the journal is damaged") from None
-        self._log.entries.clear()
-        # Only what was recorded is compared, so that a later release may add an option.
-        run["seed"] = self.seed
+    def _check_same(self, run: dict[str, Any], recorded: dict[str, Any]) -> None:
+        """Only what was recorded is compared, so that a later release may add an option."""
+        run = json.loads(json.dumps(run))
         for name, value in recorded.items():
             if value != run.get(name):
                 raise InputError(
@@ -160,18 +160,40 @@ class FileJournal(Journal):
                     f"not {excerpt(run.get(name))}. Repeat that run, or name a new file"
                 )
 
-    def _take(self, entry: dict[str, Any]) -> None:
-        if "pin" in entry:
-            self._pinned[entry["pin"]] = float(entry["value"])
-            return
-        record = self._records[entry["job"]]
-        record.ticket = Ticket(**entry["sent"]) if "sent" in entry else None
-        if "sent" in entry:
-            record.batch = [Angles(**angles) for angles in entry["batch"]]
-        elif "lost" in entry:
-            record.losses.append(Usage(**entry["lost"]))
-        else:
-            record.reply = reply_from_dict(entry["reply"])
+
+def read_journal(path: str | os.PathLike[str]) -> list[Estimate]:
+    """Return every estimate in a journal, with its angles and its samples. It may be in use.
+
+    Raises:
+        InputError: The file is no journal, is damaged, or is from a later release.
+    """
+    with closing(Log(Path(path), writable=False)) as log:
+        records = _parsed(log)[1].values() if log.entries else ()
+    return [each for record in records if record.reply for each in record.reply.estimates]
+
+
+def _parsed(log: Log) -> tuple[dict[str, Any], dict[int, Record], dict[str, float]]:
+    """Return the run, the record of each job, and the pinned figures."""
+    header, *entries = log.entries
+    if header.get("format") != FORMAT:
+        raise InputError(
+            f"{log.path}: journal format {excerpt(header.get('format'))} is not known; this "
+            f"release reads format {FORMAT}, so the file may need a later one"
+        )
+    records: dict[int, Record] = defaultdict(Record)
+    pinned = {}
+    line = 1
+    try:
+        run = header["run"] | {"seed": int(header["run"]["seed"])}
+        for entry in entries:
+            line += 1
+            if "pin" in entry:
+                pinned[entry["pin"]] = float(entry["value"])
+            else:
+                records[entry["job"]].add(entry)
+    except (AttributeError, KeyError, TypeError, ValueError):
+        raise InputError(f"{log.path}:{line}: the journal is damaged") from None
+    return run, records, pinned
 
 
 def digest(data: Any) -> str:

@@ -19,6 +19,8 @@ _FIRST_BYTES = json.dumps(_MARK).removesuffix("}").encode()
 class Log:
     """Opens or creates the file. Its content stays as it is until the first ``append``.
 
+    One that is not ``writable`` is neither created nor locked.
+
     Attributes:
         entries: The whole lines that it held.
 
@@ -26,19 +28,20 @@ class Log:
         InputError: The file is in use, is not a journal, or is damaged before its last line.
     """
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, *, writable: bool = True) -> None:
         self.entries: list[dict[str, Any]] = []
-        self._path = path
+        self.path = path
         self._end = 0  # Of the last whole line. What follows was torn by a crash.
         self._separator = b""
         if path.exists() and not path.is_file():
             raise InputError(f"{path}: a journal must be a regular file")
         try:
-            self._file = path.open("a+b")
+            self._file = path.open("a+b" if writable else "rb")
         except OSError as error:
             raise InputError(f"{path}: cannot open the journal: {error.strerror}") from None
         try:
-            self._lock()
+            if writable:
+                self._lock()
             self._read()
         except BaseException:
             self.close()
@@ -55,7 +58,7 @@ class Log:
         self._end, self._separator = self._end + len(line), b""
         os.fsync(self._file.fileno())
         if is_first:
-            _sync_folder(self._path.resolve().parent)
+            _sync_folder(self.path.resolve().parent)
 
     def close(self) -> None:
         """Give up the file and its lock."""
@@ -65,19 +68,19 @@ class Log:
         try:
             portalocker.lock(self._file, portalocker.LOCK_EX | portalocker.LOCK_NB)
         except portalocker.AlreadyLocked:
-            raise InputError(f"{self._path}: another process is using this journal") from None
+            raise InputError(f"{self.path}: another process is using this journal") from None
 
     def _read(self) -> None:
         self._file.seek(0)
         if not _FIRST_BYTES.startswith(self._file.read(len(_FIRST_BYTES))):
-            raise InputError(f"{self._path}: this file is not a journal, and is left as it is")
+            raise InputError(f"{self.path}: this file is not a journal, and is left as it is")
         self._file.seek(0)
         for number, line in enumerate(self._file, 1):
             try:
                 self.entries.append(json.loads(line))
             except (ValueError, RecursionError):
                 if self._file.read(1):
-                    raise InputError(f"{self._path}:{number}: the journal is damaged") from None
+                    raise InputError(f"{self.path}:{number}: the journal is damaged") from None
                 return
             self._end += len(line)
             self._separator = b"" if line.endswith(b"\n") else b"\n"

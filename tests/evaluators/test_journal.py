@@ -63,6 +63,13 @@ def test_a_cut_at_any_byte_resumes_and_mends_the_file(journal):
         assert all(map(json.loads, journal.read_bytes().splitlines()))
 
 
+def test_a_journal_gives_back_every_shot(journal):
+    result = solve(journal)
+    estimates = qp.read_journal(journal)
+    assert sum(len(each.samples) for each in estimates) == result.ledger.shots
+    assert np.mean([PROBLEM.cost(bits) for bits in estimates[-1].samples]) == result.energy
+
+
 @pytest.mark.parametrize("shots", [None, 1, 13])
 def test_a_reply_comes_back_whole(shots):
     angles = reference.random_angles(np.random.default_rng(0), 2, biased_qubits=5)
