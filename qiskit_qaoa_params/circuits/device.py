@@ -5,7 +5,8 @@ from __future__ import annotations
 from functools import cached_property
 
 from qiskit import QuantumCircuit
-from qiskit.transpiler import PassManager, Target, generate_preset_pass_manager
+from qiskit.dagcircuit import DAGCircuit
+from qiskit.transpiler import PassManager, Target, TransformationPass, generate_preset_pass_manager
 
 from qiskit_qaoa_params.circuits.ansatz import Rotations, assemble
 from qiskit_qaoa_params.circuits.lines import good_line
@@ -100,9 +101,12 @@ class Fitter:
                 f"none was found on the backend; use 'parity'"
             )
         layout = self._line if synthesis == "swap" else None
-        return generate_preset_pass_manager(
+        manager = generate_preset_pass_manager(
             2, target=self._target, initial_layout=layout, seed_transpiler=0
         )
+        # Unrolling a clause brings a parameter back into the phase.
+        manager.post_init = PassManager([_DropGlobalPhase()])
+        return manager
 
     @cached_property
     def _line(self) -> list[int] | None:
@@ -113,6 +117,12 @@ def two_qubit_cost(circuit: QuantumCircuit) -> tuple[int, int]:
     """Return the number of gates on two qubits or more, and the depth in such gates."""
     depth = circuit.depth(lambda gate: len(gate.qubits) > 1 and not gate.is_directive())
     return circuit.num_nonlocal_gates(), depth
+
+
+class _DropGlobalPhase(TransformationPass):  # type: ignore[misc]
+    def run(self, dag: DAGCircuit) -> DAGCircuit:
+        dag.global_phase = 0
+        return dag
 
 
 def _to_cnots() -> PassManager:
