@@ -28,8 +28,10 @@ class AdiabaticPassage(OptimizingStrategy):
     def find_angles(self, session: Session, depth: int) -> Angles:
         """Return the angles of the last stage."""
         counts = knot_counts(depth, self.max_knots or depth)
-        modelled = str(self.optimizer).lower() == "model"
-        if len(counts) > 1 and (modelled or self.is_frugal(session, depth)):
+        method = str(self.optimizer).lower()
+        if session.noisy and method not in ("auto", "model"):
+            counts = counts[:2]  # Other optimisers lose their way among many noisy parameters.
+        elif len(counts) > 1 and (method == "model" or self.is_frugal(session, depth)):
             return self._in_two_stages(session, depth, counts[-1])
         stages = with_shares(counts, weights=counts)
 
