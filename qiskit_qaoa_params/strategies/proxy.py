@@ -1,0 +1,149 @@
+"""The homogeneous heuristic of Sud, Hadfield, Rieffel, Tubman and Hogg."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from qiskit_qaoa_params.angles import Angles, Vector
+from qiskit_qaoa_params.errors import InputError
+from qiskit_qaoa_params.evaluators import Session
+from qiskit_qaoa_params.optimizers import gamma_unit
+from qiskit_qaoa_params.problems.stand_ins import stand_in
+from qiskit_qaoa_params.schedules import LinearSchedule, all_layers, resampled
+from qiskit_qaoa_params.simulation.proxy import (
+    Ensemble,
+    Loss,
+    LossName,
+    Model,
+    make_loss,
+    obstacle,
+    sampled_model,
+)
+from qiskit_qaoa_params.simulation.proxy.sampled import BINS, WALKS
+from qiskit_qaoa_params.strategies.median_transfer import median_angles
+from qiskit_qaoa_params.strategies.options import option
+from qiskit_qaoa_params.strategies.strategy import Strategy
+from qiskit_qaoa_params.strategies.tqa import TQA
+
+_FIRST_GAMMAS, _FIRST_BETAS = np.array([0.05, 0.3]), np.array([0.45, 0.1])
+_MOST_FREE_LAYERS = 3
+_MODEL_VARIABLES, _TRANSFER_VARIABLES = 20, 9
+# BFGS's first step has length 1, which in radians would leap out of the start's valley.
+_STRIDE = 0.1
+_TOLERANCE = 1e-5
+
+
+@dataclass(frozen=True, kw_only=True)
+class Proxy(Strategy):
+    """Angles optimised on a classical model, with no quantum evaluation (Sud et al.)."""
+
+    name = "proxy"
+
+    model: Literal["auto", "analytic", "sampled", "median-transfer"] = option(
+        "auto", "auto is analytic where that applies. median-transfer is the paper's baseline."
+    )
+    objective: Literal["auto"] | LossName = option(
+        "auto", "What to optimise. auto is centered for analytic MaxCut and XOR, else optimum."
+    )
+    schedule: Literal["auto", "free", "ramp"] = option(
+        "auto", "Every angle, or the ends of two lines. auto is free up to depth 3."
+    )
+    start: Angles | None = option(None, "Angles to start from, of any depth: with --set, a file.")
+    max_variables: int | None = option(
+        None, "Model a larger problem at this size. By default 20; 9 for median-transfer.", above=0
+    )
+    max_iterations: int = option(200, "The most iterations of BFGS.", above=0)
+    walks: int = option(WALKS, "The random walks that the sampled model learns from.", above=0)
+    bins: int = option(BINS, "The most levels of cost in the sampled model.", above=1)
+    instances: int = option(10, "The small instances of median-transfer.", above=0)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.start is not None and self.start.biases is not None and self.start.biases.any():
+            raise InputError("proxy has no biased mixer, but its start has biases")
+        if self.model == "median-transfer" and self.objective != "auto":
+            raise InputError("median-transfer minimises true energies, so it takes no objective")
+
+    def find_angles(self, session: Session, depth: int) -> Angles:
+        """Return the angles that are best for the model (Algorithm 3)."""
+        problem = session.problem
+        unit = gamma_unit(problem)
+        start = resampled(self.start or Angles(unit * _FIRST_GAMMAS, _FIRST_BETAS), depth)
+        schedule = self._schedule(depth, unit)
+        if not problem.terms.variables:
+            session.note("The cost is constant, so all angles are equally good.")
+            return start
+        if self.model == "median-transfer":
+            size = min(problem.num_variables, self.max_variables or _TRANSFER_VARIABLES)
+            session.note(f"The angles are medians over random instances of {size} variables.")
+            search = TQA(gradient=self.gradient, max_iterations=self.max_iterations)
+            return median_angles(
+                session, search, schedule, start, instances=self.instances, size=size
+            )
+        analytic = self.model == "analytic" or (self.model == "auto" and not obstacle(problem))
+        model = self._analytic(session) if analytic else self._sampled(session)
+        if model.num_variables < problem.num_variables:
+            session.note(f"It models {model.num_variables} variables at this problem's density.")
+        usual: LossName = "centered" if analytic and problem.terms.products else "optimum"
+        loss = make_loss(model, usual if self.objective == "auto" else self.objective)
+        return self._minimize(session, model, loss, schedule, start)
+
+    def _schedule(self, depth: int, unit: float) -> LinearSchedule:
+        most_free = {"auto": _MOST_FREE_LAYERS, "free": depth, "ramp": 2}[self.schedule]
+        if depth <= most_free:
+            return all_layers(depth, unit)
+        time = np.linspace(0, 1, depth)
+        ends = np.column_stack([1 - time, time])
+        return LinearSchedule.separate(unit * ends, ends)
+
+    def _analytic(self, session: Session) -> Model:
+        ensemble = Ensemble.of(session.problem).shrunk(self.max_variables or _MODEL_VARIABLES)
+        session.note("The proxy is the analytic model of this problem's random class.")
+        return ensemble.model()
+
+    def _sampled(self, session: Session) -> Model:
+        problem, size = session.problem, self.max_variables or _MODEL_VARIABLES
+        why = f", since {reason}" if (reason := obstacle(problem)) else ""
+        session.note(f"The proxy is the sampled model of this problem, with binned costs{why}.")
+        # Random assignments of a large problem never reach the costs that QAOA does.
+        if problem.num_variables > size:
+            problem = stand_in(problem, size, session.rng)
+        return sampled_model(problem, session.rng, self.walks, self.bins)
+
+    def _minimize(
+        self, session: Session, model: Model, loss: Loss, schedule: LinearSchedule, start: Angles
+    ) -> Angles:
+        from scipy.optimize import minimize
+
+        schedule = LinearSchedule(_STRIDE * schedule.basis)
+        best, lowest = schedule.fit(start), math.inf
+
+        def keep(point: Vector, value: float) -> float:
+            nonlocal best, lowest
+            if value < lowest:
+                best, lowest = point.copy(), value
+            return value
+
+        def value(point: Vector) -> float:
+            session.book_classical(1)
+            return keep(point, loss(model.weights(schedule.angles(point)))[0])
+
+        def value_and_gradient(point: Vector) -> tuple[float, Vector]:
+            session.book_classical(2)  # The gradient counts as one, as on a stand-in.
+            found, gradient = model.value_and_gradient(schedule.angles(point), loss)
+            return keep(point, found), gradient @ schedule.basis
+
+        adjoint = self.gradient != "finite-difference"
+        with session.stage("proxy"):
+            minimize(
+                value_and_gradient if adjoint else value,
+                best,
+                jac=adjoint,
+                method="BFGS",
+                options={"gtol": _TOLERANCE, "maxiter": self.max_iterations},
+            )
+        return schedule.angles(best)
