@@ -89,5 +89,6 @@ def _exact(simulator: Simulator, request: Request, angles: Angles) -> Estimate:
         z_error=np.zeros(request.problem.num_variables) if request.z else None,
         mixer_energy=state.mixer_energy() if request.mixer else None,
         distribution=distribution if request.distribution else None,
-        gradient=state.gradient(influence) if request.gradient else None,  # Consumes the state.
+        # Last, since it consumes the state.
+        gradient=state.gradient(influence, request.mixer_weight) if request.gradient else None,
     )

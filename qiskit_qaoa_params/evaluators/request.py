@@ -27,6 +27,7 @@ class Request:
         seed: The run's seed.
         number: The job's place in the run.
         tag: A mark by which a service can find the job again.
+        mixer_weight: How much of ``⟨H_M⟩`` is added to the value in the gradient.
     """
 
     problem: Problem
@@ -40,6 +41,7 @@ class Request:
     seed: int = 0
     number: int = 0
     tag: str | None = None
+    mixer_weight: float = 0.0
 
     @property
     def num_circuits(self) -> int:

@@ -57,6 +57,7 @@ class Session:
         z: bool = False,
         mixer: bool = False,
         gradient: bool = False,
+        mixer_weight: float = 0.0,
     ) -> list[Estimate]:
         """Estimate the energy and the objective at each set of angles, in one job if possible.
 
@@ -66,6 +67,8 @@ class Session:
             z: Also estimate each ``⟨Z_j⟩``, from the same shots.
             mixer: Also estimate ``⟨H_M⟩``, with a second circuit.
             gradient: Also return the adjoint gradient of the value.
+            mixer_weight: Makes that the gradient of ``value + mixer_weight · ⟨H_M⟩``. Any weight
+                but 0 implies ``mixer``.
 
         Raises:
             BudgetSpentError: The batch does not fit in the stage's budget. The stage catches it.
@@ -78,8 +81,17 @@ class Session:
             )
         for angles in batch:
             check_biases(angles, self.problem.num_variables)
-        shots = self._evaluator.shots
-        whole = Request(self.problem, tuple(batch), shots, objective, z, mixer, gradient)
+        shots, mixer = self._evaluator.shots, mixer or mixer_weight != 0
+        whole = Request(
+            self.problem,
+            tuple(batch),
+            shots,
+            objective,
+            z,
+            mixer,
+            gradient,
+            mixer_weight=mixer_weight,
+        )
         requests = list(self._split(whole))
         if not self._dispatcher.can_afford(sum(map(self._price, requests), Usage())):
             raise BudgetSpentError

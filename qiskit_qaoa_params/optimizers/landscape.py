@@ -38,6 +38,7 @@ class Landscape:
             values those are the lowest seen. A noisy value never changes them, since the lowest
             is only the luckiest: an optimiser for noisy values sets its own.
         best_value: The lowest exact value seen.
+        evaluations: How many estimates this search has paid for.
     """
 
     def __init__(
@@ -63,8 +64,18 @@ class Landscape:
         self.memory = [] if memory is None else memory
         self.best = self.clip(start)
         self.best_value = math.inf
+        self.evaluations = 0
         self._objective = objective
+        self._mixer_weight = 0.0
         self._scale = session.problem.cost_range
+
+    def add_mixer(self, weight: float) -> None:
+        """Add ``weight · ⟨H_M⟩`` to the objective, and its range to the scale, before a search.
+
+        Unless the weight is 0, each value then takes a second circuit.
+        """
+        self._mixer_weight += weight
+        self._scale += weight * 2 * self.session.problem.num_variables
 
     def clip(self, points: Vector) -> Vector:
         """Return the nearest point within the bounds, for one point or for each row."""
@@ -93,15 +104,21 @@ class Landscape:
 
     def evaluations_left(self, jobs: int = 1) -> float:
         """Return how many values the stage can still pay for, when asked in ``jobs`` batches."""
-        return self.session.evaluations_left(self.schedule.angles(self.best), jobs=jobs)
+        angles = self.schedule.angles(self.best)
+        return self.session.evaluations_left(angles, jobs=jobs, mixer=self._mixer_weight != 0)
 
     def read(self, estimate: Estimate) -> tuple[float, float]:
         """Return the value that an estimate stands for, and its standard error.
 
-        Remembered estimates are read anew in each stage. So a subclass whose objective changes
-        from stage to stage, as in a homotopy, can override this and keep all its data.
+        Remembered estimates are read anew in each stage. So the mixer's weight can change from
+        stage to stage, as in a homotopy, and a model keeps all its data.
         """
-        return estimate.value / self._scale, estimate.value_error / self._scale
+        value, error = estimate.value, estimate.value_error
+        if self._mixer_weight:
+            assert estimate.mixer_energy is not None
+            value += self._mixer_weight * estimate.mixer_energy
+            error = math.hypot(error, self._mixer_weight * estimate.mixer_error)
+        return value / self._scale, error / self._scale
 
     def value(self, point: Vector) -> float:
         """Return the value at one point."""
@@ -128,7 +145,11 @@ class Landscape:
 
     def _estimates(self, points: list[Vector], *, gradient: bool = False) -> list[Estimate]:
         batch = [self.schedule.angles(point) for point in points]
-        return self.session.evaluate(batch, objective=self._objective, gradient=gradient)
+        estimates = self.session.evaluate(
+            batch, objective=self._objective, gradient=gradient, mixer_weight=self._mixer_weight
+        )
+        self.evaluations += len(estimates)
+        return estimates
 
     def _offer(self, point: Vector, estimate: Estimate) -> float:
         value, _ = self.read(estimate)
