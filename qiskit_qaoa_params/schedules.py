@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -53,6 +54,40 @@ class LinearSchedule(Schedule):
         sizes = np.repeat([np.abs(half).max() for half in np.split(self.basis, 2)], angles.depth)
         target = np.concatenate([angles.gammas, angles.betas])
         return np.asarray(np.linalg.lstsq(self.basis / sizes[:, np.newaxis], target / sizes)[0])
+
+
+@dataclass(frozen=True, eq=False)
+class BlockSchedule(Schedule):
+    """Some layers free and the others as in ``base``.
+
+    The parameters are the free γ, in their unit, and then the free β.
+    """
+
+    base: Angles
+    layers: Sequence[int]
+    gamma_unit: float
+
+    @property
+    def origin(self) -> Vector:
+        """The parameters that give ``base``."""
+        free = list(self.layers)
+        return np.concatenate([self.base.gammas[free] / self.gamma_unit, self.base.betas[free]])
+
+    def angles(self, parameters: Vector) -> Angles:
+        """Return the member of the family at ``parameters``."""
+        gammas, betas, free = self.base.gammas.copy(), self.base.betas.copy(), list(self.layers)
+        gammas[free] = self.gamma_unit * parameters[: len(free)]
+        betas[free] = parameters[len(free) :]
+        return Angles(gammas, betas)
+
+    def jacobian(self, parameters: Vector) -> Matrix:
+        """Return the derivatives of all γ and then all β by the free ones."""
+        return self._basis
+
+    @cached_property
+    def _basis(self) -> Matrix:
+        free = np.eye(self.base.depth)[:, list(self.layers)]
+        return LinearSchedule.separate(self.gamma_unit * free, free).basis
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,3 +177,29 @@ def resampled(angles: Angles, depth: int) -> Angles:
     new = np.linspace(0, 1, depth) if depth > 1 else np.array([0.5])
     gammas, betas = np.interp(new, old, angles.gammas), np.interp(new, old, angles.betas)
     return Angles(gammas, betas, angles.biases)
+
+
+def extrapolated(older: Angles, newer: Angles) -> Angles:
+    """Return the bilinear start at depth p from the optima at depths p - 2 and p - 1.
+
+    Each angle goes on changing with the depth as it last did, and the new layer continues the
+    line through the two before it: Eqs. A1 to A3 of Lee et al.
+    """
+
+    def curve(old: Vector, new: Vector) -> Vector:
+        drift = new[:-1] - old
+        moved = new + np.append(drift, drift[-1])
+        return np.append(moved, 2 * moved[-1] - moved[-2])
+
+    return Angles(curve(older.gammas, newer.gammas), curve(older.betas, newer.betas))
+
+
+def appended(angles: Angles, gammas: Vector, betas: Vector) -> Angles:
+    """Return ``angles`` followed by more layers."""
+    return Angles(np.append(angles.gammas, gammas), np.append(angles.betas, betas), angles.biases)
+
+
+def padded(angles: Angles, depth: int) -> Angles:
+    """Return the same state at a greater depth, by layers that do nothing."""
+    zeros = np.zeros(depth - angles.depth)
+    return appended(angles, zeros, zeros)
