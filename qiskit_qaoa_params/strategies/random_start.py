@@ -1,9 +1,10 @@
-"""The plainest baseline."""
+"""Random starts, and the plainest baseline, which optimises from one."""
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import Literal
 
 from qiskit_qaoa_params.angles import Angles
 from qiskit_qaoa_params.evaluators import Session
@@ -12,16 +13,24 @@ from qiskit_qaoa_params.schedules import all_layers, resampled
 from qiskit_qaoa_params.strategies.options import option
 from qiskit_qaoa_params.strategies.strategy import OptimizingStrategy, evaluations_left, with_shares
 
+Draw = Literal["rr", "nzr", "zr"]
+DRAW_HELP = "The first γ: random (rr), near zero (nzr) or zero (zr). β is always random."
+
+# The highest γ of each draw, per typical weight (Kundu et al., Sec. 3.2).
+_GAMMA_RANGES = {"rr": 2 * math.pi, "nzr": 0.05, "zr": 0.0}
+_SMALL_GAMMA = 0.6  # In its unit.
+_SMALL_BETA = 0.3
 _START_EVALUATIONS = 16
 _RACE_WEIGHT = 0.2
 
 
 @dataclass(frozen=True, kw_only=True)
 class RandomStart(OptimizingStrategy):
-    """Every angle free, from γ in [0, 2π) per typical weight and β in [0, π)."""
+    """Every angle free, by default from γ in [0, 2π) per typical weight and β in [0, π)."""
 
     name = "random-start"
 
+    init: Draw = option("rr", DRAW_HELP)
     restarts: int = option(1, "How many starts to try. The best end is kept.", above=0)
 
     def find_angles(self, session: Session, depth: int) -> Angles:
@@ -40,7 +49,7 @@ class RandomStart(OptimizingStrategy):
             if number == 0 and self.start is not None:
                 start = resampled(self.start, depth)
             else:
-                start = random_angles(session, depth)
+                start = random_angles(session, depth, self.init)
             landscape = self.landscape(session, free, free.fit(start))
             with session.stage(f"start {number + 1}", share):
                 self.descend(landscape)
@@ -53,7 +62,19 @@ class RandomStart(OptimizingStrategy):
         return free.angles(winner.best)
 
 
-def random_angles(session: Session, depth: int) -> Angles:
-    """Draw angles uniformly from one period of a cost with whole typical weights."""
-    gammas = session.rng.uniform(0, 2 * math.pi, depth) / session.problem.typical_weight
-    return Angles(gammas, session.rng.uniform(0, math.pi, depth))
+def random_angles(
+    session: Session, depth: int, draw: Draw = "rr", *, small: bool = False
+) -> Angles:
+    """Draw β uniformly from its period, and γ from the range of ``draw``.
+
+    With ``small``, both stay among the angles of an anneal, γ rising and β falling. A short,
+    local search can make something of those, but not of angles from a whole period.
+    """
+    problem, rng = session.problem, session.rng
+    highest = _GAMMA_RANGES[draw]
+    if not small:
+        gammas = rng.uniform(0, highest, depth) / problem.typical_weight
+        return Angles(gammas, rng.uniform(0, math.pi, depth))
+    highest = min(highest / problem.typical_weight, _SMALL_GAMMA * gamma_unit(problem))
+    gammas, betas = rng.uniform(0, highest, depth), rng.uniform(0, _SMALL_BETA, depth)
+    return Angles(sorted(gammas), sorted(betas, reverse=True))
