@@ -1,0 +1,23 @@
+"""Measures of states and of runs. Unlike a strategy, they may look at the solution."""
+
+from qiskit_qaoa_params.analysis.decision import Verdict, decide
+from qiskit_qaoa_params.analysis.interpolation import Spectrum, spectrum
+from qiskit_qaoa_params.analysis.quality import Measures, measures, measures_by_layer
+from qiskit_qaoa_params.analysis.states import (
+    annealing_entropy,
+    entanglement_entropy,
+    participation_ratio,
+)
+
+__all__ = [
+    "Measures",
+    "Spectrum",
+    "Verdict",
+    "annealing_entropy",
+    "decide",
+    "entanglement_entropy",
+    "measures",
+    "measures_by_layer",
+    "participation_ratio",
+    "spectrum",
+]
