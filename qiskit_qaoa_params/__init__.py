@@ -37,39 +37,58 @@ from qiskit_qaoa_params.result import Result
 from qiskit_qaoa_params.simulation import Simulator
 from qiskit_qaoa_params.solve import solve
 from qiskit_qaoa_params.strategies import (
+    ITLW,
     QAA,
     TQA,
+    AdaptiveBias,
+    AdaptiveBiasFree,
     AdiabaticPassage,
+    Auto,
+    Bilinear,
     Fourier,
+    Homotopy,
     Interp,
     InterpLinear,
+    Layerwise,
+    Proxy,
     QAAInit,
     RandomStart,
     Strategy,
+    Trajectories,
+    Transfer,
 )
 
 if TYPE_CHECKING:
-    from qiskit_qaoa_params.circuits import qaoa_circuit
+    from qiskit_qaoa_params.circuits import CostGate, qaoa_circuit
     from qiskit_qaoa_params.evaluators.estimator import EstimatorEvaluator
     from qiskit_qaoa_params.evaluators.sampler import SamplerEvaluator
 
 __all__ = [
+    "ITLW",
     "QAA",
     "TQA",
+    "AdaptiveBias",
+    "AdaptiveBiasFree",
     "AdiabaticPassage",
     "Angles",
+    "Auto",
+    "Bilinear",
     "BuiltinEvaluator",
     "CVaR",
+    "CostGate",
     "EstimatorEvaluator",
     "Fourier",
     "Gibbs",
+    "Homotopy",
     "InputError",
     "Interp",
     "InterpLinear",
     "Ising",
+    "Layerwise",
     "MaxCut",
     "OneInThree",
     "Problem",
+    "Proxy",
     "QAAInit",
     "QAOAWarning",
     "Qubo",
@@ -81,6 +100,8 @@ __all__ = [
     "Simulator",
     "Strategy",
     "TooLargeError",
+    "Trajectories",
+    "Transfer",
     "Xor",
     "as_problem",
     "depolarizing_noise",
@@ -104,6 +125,7 @@ __all__ = [
 
 # These need Qiskit, which takes longer to import than a small problem takes to solve.
 _ON_FIRST_USE = {
+    "CostGate": "circuits",
     "EstimatorEvaluator": "evaluators.estimator",
     "SamplerEvaluator": "evaluators.sampler",
     "qaoa_circuit": "circuits",

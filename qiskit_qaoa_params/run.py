@@ -8,7 +8,7 @@ from numbers import Real
 from typing import Any
 
 from qiskit_qaoa_params.angles import Angles, check_biases
-from qiskit_qaoa_params.errors import InputError, QAOAWarning, excerpt, whole_number
+from qiskit_qaoa_params.errors import InputError, QAOAWarning, TooLargeError, excerpt, whole_number
 from qiskit_qaoa_params.evaluators import BudgetSpentError, Evaluator, Session
 from qiskit_qaoa_params.evaluators.budget import Budget
 from qiskit_qaoa_params.evaluators.dispatcher import Dispatcher
@@ -16,9 +16,9 @@ from qiskit_qaoa_params.evaluators.footprint import Footprint
 from qiskit_qaoa_params.evaluators.journal import digest
 from qiskit_qaoa_params.evaluators.request import Request
 from qiskit_qaoa_params.readout import Readout
-from qiskit_qaoa_params.schedules import resampled
+from qiskit_qaoa_params.schedules import padded
 from qiskit_qaoa_params.scoring import Judge
-from qiskit_qaoa_params.strategies import OptimizingStrategy, Strategy
+from qiskit_qaoa_params.strategies import Strategy
 from qiskit_qaoa_params.strategies.qaa import normalized_ramp
 from qiskit_qaoa_params.strategies.registry import as_strategy
 
@@ -56,8 +56,15 @@ class Run:
             require_budget(evaluator.name, self._limits)
         self.judge = Judge(problem, evaluator)
         self._ramp = normalized_ramp(self.judge.compact, self.depth)
-        self._typical = Request(self.judge.compact, (self._ramp,), evaluator.shots)
+        if self.strategy.uses_biases:
+            zeros = [0.0] * self.judge.compact.num_variables
+            self._ramp = Angles(self._ramp.gammas, self._ramp.betas, zeros)
+        self._typical = Request(
+            self.judge.compact, (self._ramp,), evaluator.shots, mixer=self.strategy.measures_mixer
+        )
         self.footprint: Footprint | None = evaluator.footprint(self._typical)
+        if self.strategy.needs_evaluations:
+            self._check_can_evaluate()
         self._warn()
         self._default_note = None
         if evaluator.noisy and not self._is_bounded():
@@ -110,18 +117,30 @@ class Run:
         spent = dispatcher.books.spent
         has_searched = spent.evaluations or spent.classical_evaluations
         is_stopped = dispatcher.interrupted.is_set()
-        if isinstance(self.strategy, OptimizingStrategy) and not (has_searched or is_stopped):
+        if self.strategy.needs_evaluations and not (has_searched or is_stopped):
             session.note("The budget left no room for a step, so these angles are only a start.")
         return angles
 
     def _best_seen(self, dispatcher: Dispatcher) -> Angles:
         history = dispatcher.books.history
         best = min(history, key=lambda step: (-step.angles.depth, step.energy), default=None)
-        return self._ramp if best is None else resampled(best.angles, self.depth)
+        return self._ramp if best is None else padded(best.angles, self.depth)
+
+    def _check_can_evaluate(self) -> None:
+        try:
+            self.evaluator.price(self._typical)
+        except TooLargeError as error:
+            raise TooLargeError(
+                f"{error}. {self.strategy.name} needs evaluations: use the strategy auto, "
+                f"transfer, proxy or qaa-init, which need none, or a device as the backend"
+            ) from None
 
     def _is_bounded(self) -> bool:
         """A limit on shots stops nothing where none are drawn, and likewise one on time."""
-        one, two = (self.evaluator.price(self._typical * copies) for copies in (1, 2))
+        try:
+            one, two = (self.evaluator.price(self._typical * copies) for copies in (1, 2))
+        except TooLargeError:  # Nothing will be evaluated.
+            return True
         return min(self.budget.evaluations, self.budget.holds(one, two, jobs=1)) < math.inf
 
     def _warn(self) -> None:

@@ -91,6 +91,23 @@ class BlockSchedule(Schedule):
 
 
 @dataclass(frozen=True, eq=False)
+class AffineSchedule(Schedule):
+    """The angles ``(γ, β) = base + basis @ parameters``."""
+
+    base: Angles
+    basis: Matrix
+
+    def angles(self, parameters: Vector) -> Angles:
+        """Return the member of the family at ``parameters``."""
+        gammas, betas = np.split(self.basis @ parameters, 2)
+        return Angles(self.base.gammas + gammas, self.base.betas + betas, self.base.biases)
+
+    def jacobian(self, parameters: Vector) -> Matrix:
+        """Return the basis, which is the Jacobian everywhere."""
+        return self.basis
+
+
+@dataclass(frozen=True, eq=False)
 class PassageSchedule(Schedule):
     """Eq. 28 of Wu and Chen: ``γ = √2 τ sin θ · base.γ`` and ``β = √2 τ cos θ · base.β``.
 

@@ -2,6 +2,8 @@
 
 from qiskit_qaoa_params.analysis.decision import Verdict, decide
 from qiskit_qaoa_params.analysis.interpolation import Spectrum, spectrum
+from qiskit_qaoa_params.analysis.layerwise import TradeOff, trade_off
+from qiskit_qaoa_params.analysis.proxy import ProxyLandscapes, proxy_landscapes, proxy_overlaps
 from qiskit_qaoa_params.analysis.quality import Measures, measures, measures_by_layer
 from qiskit_qaoa_params.analysis.states import (
     annealing_entropy,
@@ -11,7 +13,9 @@ from qiskit_qaoa_params.analysis.states import (
 
 __all__ = [
     "Measures",
+    "ProxyLandscapes",
     "Spectrum",
+    "TradeOff",
     "Verdict",
     "annealing_entropy",
     "decide",
@@ -19,5 +23,8 @@ __all__ = [
     "measures",
     "measures_by_layer",
     "participation_ratio",
+    "proxy_landscapes",
+    "proxy_overlaps",
     "spectrum",
+    "trade_off",
 ]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import secrets
 import threading
 from collections.abc import Iterator
@@ -49,14 +50,15 @@ class Dispatcher:
         return limit.minus(self.books.spent)
 
     @contextmanager
-    def stage(self, name: str, share: float = 1.0) -> Iterator[None]:
+    def stage(self, name: str, share: float = 1.0, evaluations: float = math.inf) -> Iterator[None]:
         """See :meth:`Session.stage`."""
         if not 0 < share <= 1:
             raise InputError(f"a stage's share must be in (0, 1], not {share}")
         books = self.books
         outer = books.stage, self._ceiling
         finished = books.fraction + share * (1 - books.fraction)
-        books.stage, self._ceiling = name, self.left.part(share, after=books.spent)
+        own = Budget(evaluations=books.spent.evaluations + evaluations)
+        books.stage, self._ceiling = name, self.left.part(share, after=books.spent).within(own)
         try:
             yield
         except BudgetSpentError:

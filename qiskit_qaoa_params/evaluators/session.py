@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
@@ -41,13 +42,21 @@ class Session:
         self._dispatcher = dispatcher
         self._books = dispatcher.books
 
-    def stage(self, name: str, share: float = 1.0) -> AbstractContextManager[None]:
+    @property
+    def interrupted(self) -> bool:
+        """Whether the user has asked to stop. Long classical work should look now and then."""
+        return self._dispatcher.interrupted.is_set()
+
+    def stage(
+        self, name: str, share: float = 1.0, *, evaluations: float = math.inf
+    ) -> AbstractContextManager[None]:
         """Book what follows under ``name``, and allow it ``share`` of the budget that is left.
 
         A request that passes the stage's share ends the ``with`` block early and quietly. So
         does Ctrl-C, after which no request fits. What a stage does not spend is left for later.
+        ``evaluations`` is a further limit of the stage's own.
         """
-        return self._dispatcher.stage(name, share)
+        return self._dispatcher.stage(name, share, evaluations)
 
     def evaluate(
         self,
@@ -105,6 +114,15 @@ class Session:
         """
         one = Request(self.problem, (angles,), self._evaluator.shots, mixer=mixer)
         return self._dispatcher.affordable(self._price(one), self._price(one * 2), jobs)
+
+    def refusal(self, depth: int, objective: Objective = MEAN) -> str | None:
+        """Return why the backend cannot evaluate this objective at this depth, if it cannot."""
+        batch = (Angles(np.ones(depth), np.ones(depth)),)
+        try:
+            self._evaluator.price(Request(self.problem, batch, self._evaluator.shots, objective))
+        except InputError as error:
+            return str(error)
+        return None
 
     def stand_in(self, problem: Problem) -> Session:
         """Return a session on another, small problem, with exact values from the simulator.

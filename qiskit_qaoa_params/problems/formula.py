@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from qiskit_qaoa_params.errors import InputError, excerpt
 from qiskit_qaoa_params.problems import checks
 from qiskit_qaoa_params.problems.problem import Problem, renumber
-from qiskit_qaoa_params.problems.terms import Clause, ZProduct
+from qiskit_qaoa_params.problems.terms import Motif
 
 
 class Formula(Problem, ABC):
@@ -94,18 +94,19 @@ class Formula(Problem, ABC):
 
     @staticmethod
     @abstractmethod
-    def _penalty(literals: tuple[int, ...], weight: float) -> Iterable[Clause | ZProduct]:
+    def _penalty(literals: tuple[int, ...], weight: float) -> Motif:
         """The terms that cost 0 where the clause holds, and at least ``weight`` elsewhere."""
 
     @staticmethod
     def _worst_penalty(literals: tuple[int, ...]) -> float:
         return 1.0
 
-    def _given_terms(self) -> Iterator[Clause | ZProduct]:
+    def motifs(self) -> Iterator[Motif]:
+        """Yield the terms of each clause."""
         for literals, weight in zip(self.clauses, self.weights, strict=True):
-            yield from self._penalty(literals, weight)
+            yield self._penalty(literals, weight)
         for literals in self.hard:
-            yield from self._penalty(literals, self.hard_weight)
+            yield self._penalty(literals, self.hard_weight)
 
     def _steps(self) -> Iterable[float]:
         return chain(self.weights, (self.hard_weight for _ in self.hard))

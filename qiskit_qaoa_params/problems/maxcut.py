@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from qiskit_qaoa_params.errors import InputError, excerpt
 from qiskit_qaoa_params.problems import checks
 from qiskit_qaoa_params.problems.problem import Problem
-from qiskit_qaoa_params.problems.terms import ZProduct
+from qiskit_qaoa_params.problems.terms import Motif, ZProduct
 
 
 class Edge(NamedTuple):
@@ -56,11 +56,11 @@ class MaxCut(Problem):
         cut = [weight for first, second, weight in self.edges if side[first] != side[second]]
         return {"cut_weight": math.fsum(cut), "edges_cut": len(cut)}
 
-    def _given_terms(self) -> Iterator[ZProduct]:
+    def motifs(self) -> Iterator[Motif]:
+        """Yield the terms of each edge."""
         for first, second, weight in self.edges:
             if first != second:
-                yield ZProduct((), -weight / 2)
-                yield ZProduct((first, second), weight / 2)
+                yield ZProduct((), -weight / 2), ZProduct((first, second), weight / 2)
 
     def _arguments(self) -> dict[str, Any]:
         return {"edges": list(map(list, self.edges))}

@@ -8,7 +8,7 @@ from typing import Any, Self
 from qiskit_qaoa_params.errors import InputError, excerpt
 from qiskit_qaoa_params.problems import checks
 from qiskit_qaoa_params.problems.problem import Problem
-from qiskit_qaoa_params.problems.terms import Clause, ZProduct, as_products
+from qiskit_qaoa_params.problems.terms import Clause, Motif, ZProduct, as_products
 
 # Above this order a product of bits stays one clause, rather than 2^order products of Z.
 _MAX_EXPANDED_ORDER = 4
@@ -52,8 +52,9 @@ class Ising(_Polynomial):
 
     kind = "ising"
 
-    def _given_terms(self) -> Iterator[ZProduct]:
-        return (ZProduct(*pair) for pair in self.coefficients)
+    def motifs(self) -> Iterator[Motif]:
+        """Yield the term of each coefficient."""
+        return ((ZProduct(*pair),) for pair in self.coefficients)
 
 
 class Qubo(_Polynomial):
@@ -61,13 +62,12 @@ class Qubo(_Polynomial):
 
     kind = "qubo"
 
-    def _given_terms(self) -> Iterator[Clause | ZProduct]:
+    def motifs(self) -> Iterator[Motif]:
+        """Yield the terms of each coefficient."""
         for variables, weight in self.coefficients:
             all_true = Clause(tuple(-variable - 1 for variable in set(variables)), weight)
-            if len(all_true.literals) <= _MAX_EXPANDED_ORDER:
-                yield from as_products(all_true)
-            else:
-                yield all_true
+            is_short = len(all_true.literals) <= _MAX_EXPANDED_ORDER
+            yield as_products(all_true) if is_short else (all_true,)
 
 
 def _checked_pair(pair: Any) -> tuple[tuple[int, ...], float]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import cached_property
+from itertools import chain
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -12,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from qiskit_qaoa_params.errors import InputError
 from qiskit_qaoa_params.problems import checks
-from qiskit_qaoa_params.problems.terms import Clause, Terms, ZProduct, distinct_literals
+from qiskit_qaoa_params.problems.terms import Clause, Motif, Terms, ZProduct, distinct_literals
 
 if TYPE_CHECKING:
     from qiskit.quantum_info import SparsePauliOp
@@ -66,7 +67,7 @@ class Problem:
     @cached_property
     def terms(self) -> Terms:
         """The simplified terms, from which circuits, operators and cost vectors derive."""
-        return Terms.simplify(self._given_terms())
+        return Terms.simplify(chain.from_iterable(self.motifs()))
 
     def cost(self, assignment: ArrayLike) -> float:
         """Return the cost of one assignment, a list of 0 and 1 in variable order."""
@@ -86,7 +87,7 @@ class Problem:
         the heaviest clause's weight, and 1 for a constant cost, so it is safe to divide by.
         """
         mean = variance = 0.0
-        for term in self._given_terms():
+        for term in chain.from_iterable(self.motifs()):
             if isinstance(term, Clause) and (literals := distinct_literals(term.literals)):
                 chance = 1 / ((1 << len(literals)) - 1)
                 mean += abs(term.weight) * chance
@@ -155,10 +156,11 @@ class Problem:
 
     # A kind overrides the methods below.
 
-    def _given_terms(self) -> Iterator[Clause | ZProduct]:
-        yield from self._clauses
-        yield from self._products
-        yield ZProduct((), self._constant)
+    def motifs(self) -> Iterator[Motif]:
+        """Yield the terms of each clause, edge or coefficient as it was given."""
+        yield from zip(self._clauses)
+        yield from zip(self._products)
+        yield (ZProduct((), self._constant),)
 
     def _steps(self) -> Iterable[float]:
         """What each term adds to the cost when it goes from its best value to its worst."""

@@ -36,6 +36,10 @@ class ZProduct(NamedTuple):
     weight: float = 1.0
 
 
+Motif = Iterable[Clause | ZProduct]
+"""The terms that one constraint expands to."""
+
+
 @dataclass(frozen=True)
 class Terms:
     """The cost ``constant + Σ clauses + Σ products``.

@@ -22,6 +22,7 @@ class AdaptiveBiasFree(Strategy):
     """Fixed ramps of rising depth train biases, whose signs are the answer (Yu et al., Alg. 2)."""
 
     name = "adaptive-bias-free"
+    needs_evaluations = True
     uses_biases = True
 
     restarts: int = option(10, biases.RESTARTS_HELP, above=0)

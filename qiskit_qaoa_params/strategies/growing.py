@@ -14,7 +14,7 @@ import numpy as np
 from qiskit_qaoa_params.angles import Angles, Vector
 from qiskit_qaoa_params.evaluators import Session
 from qiskit_qaoa_params.optimizers import gamma_unit
-from qiskit_qaoa_params.schedules import LinearSchedule, ramp, resampled
+from qiskit_qaoa_params.schedules import LinearSchedule, padded, ramp, resampled
 from qiskit_qaoa_params.strategies.options import option
 from qiskit_qaoa_params.strategies.strategy import OptimizingStrategy, evaluations_left, with_shares
 
@@ -35,16 +35,22 @@ class GrowingStrategy(OptimizingStrategy):
     first: First = option("random", FIRST_HELP)
 
     def find_angles(self, session: Session, depth: int) -> Angles:
-        """Return the optimum at full depth."""
+        """Return the last optimum. If the run is stopped early, the layers it lacks are zero."""
         unit = gamma_unit(session.problem)
         lowest = 1 if self.start is None else min(self.start.depth, depth)
         parameters = self._first_parameters(session, self._schedule(lowest, unit), lowest)
+        trained = None
         for (previous, layers), share in self._stages(session, lowest, depth):
             for _ in range(previous, layers):
                 parameters = self._grown(parameters)
-            schedule, stage = self._schedule(layers, unit), f"depth {layers}"
-            parameters = self.optimize(session, schedule, parameters, stage=stage, share=share)
-        return schedule.angles(parameters)
+            schedule = self._schedule(layers, unit)
+            landscape = self.landscape(session, schedule, parameters)
+            with session.stage(f"depth {layers}", share):
+                self.descend(landscape)
+            parameters = landscape.best
+            if landscape.evaluations:
+                trained = schedule.angles(parameters)
+        return schedule.angles(parameters) if trained is None else padded(trained, depth)
 
     def _stages(
         self, session: Session, lowest: int, depth: int

@@ -12,7 +12,7 @@ from qiskit_qaoa_params.errors import InputError
 from qiskit_qaoa_params.evaluators import Estimate, Session
 from qiskit_qaoa_params.optimizers import gamma_unit, race
 from qiskit_qaoa_params.schedules import all_layers, resampled
-from qiskit_qaoa_params.strategies.bilinear import StagedStrategy
+from qiskit_qaoa_params.strategies.deepening import StagedStrategy
 from qiskit_qaoa_params.strategies.options import option
 from qiskit_qaoa_params.strategies.random_start import DRAW_HELP, Draw, random_angles
 from qiskit_qaoa_params.strategies.strategy import with_shares

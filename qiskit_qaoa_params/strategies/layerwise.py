@@ -16,9 +16,9 @@ from qiskit_qaoa_params.schedules import LinearSchedule, appended
 from qiskit_qaoa_params.strategies.bilinear import (
     Bilinear,
     BoundedStrategy,
-    Optimum,
     highest_angles,
 )
+from qiskit_qaoa_params.strategies.deepening import Optimum
 from qiskit_qaoa_params.strategies.options import option
 
 _FIRST_TIME_STEP = 0.6

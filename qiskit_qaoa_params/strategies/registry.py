@@ -9,21 +9,32 @@ from collections.abc import Mapping
 from importlib.metadata import entry_points
 
 from qiskit_qaoa_params.errors import InputError, excerpt, unknown
+from qiskit_qaoa_params.strategies.adaptive_bias import AdaptiveBias
+from qiskit_qaoa_params.strategies.adaptive_bias_free import AdaptiveBiasFree
 from qiskit_qaoa_params.strategies.adiabatic_passage import AdiabaticPassage
+from qiskit_qaoa_params.strategies.auto import Auto
+from qiskit_qaoa_params.strategies.bilinear import Bilinear
 from qiskit_qaoa_params.strategies.fourier import Fourier
+from qiskit_qaoa_params.strategies.homotopy import Homotopy
 from qiskit_qaoa_params.strategies.interp import Interp, InterpLinear
+from qiskit_qaoa_params.strategies.layerwise import ITLW, Layerwise
 from qiskit_qaoa_params.strategies.options import parse_option
+from qiskit_qaoa_params.strategies.proxy import Proxy
 from qiskit_qaoa_params.strategies.qaa import QAA, QAAInit
 from qiskit_qaoa_params.strategies.random_start import RandomStart
 from qiskit_qaoa_params.strategies.strategy import Strategy
 from qiskit_qaoa_params.strategies.tqa import TQA
+from qiskit_qaoa_params.strategies.trajectories import Trajectories
+from qiskit_qaoa_params.strategies.transfer import Transfer
 
 PLUGIN_GROUP = "qiskit_qaoa_params.strategies"
-DEFAULT_STRATEGY = AdiabaticPassage.name
+DEFAULT_STRATEGY = Auto.name
 
 _OWN: dict[str, type[Strategy]] = {
     strategy.name: strategy
     for strategy in (
+        Auto,
+        Transfer,
         QAAInit,
         QAA,
         AdiabaticPassage,
@@ -32,6 +43,14 @@ _OWN: dict[str, type[Strategy]] = {
         InterpLinear,
         Fourier,
         RandomStart,
+        Proxy,
+        Bilinear,
+        Layerwise,
+        ITLW,
+        AdaptiveBias,
+        AdaptiveBiasFree,
+        Homotopy,
+        Trajectories,
     )
 }
 

@@ -32,9 +32,19 @@ class Strategy(ABC):
 
     A strategy knows the problem's description and what the session returns, and takes all its
     randomness from ``session.rng``. That makes it repeatable from a seed, on any evaluator.
+
+    Attributes:
+        name: As results and the command line know it.
+        needs_evaluations: Whether to refuse at once a problem that the backend cannot evaluate.
+        uses_biases: Whether its angles have biases. With ``measures_mixer``, this lets one
+            transpiled circuit serve the whole run.
+        measures_mixer: Whether it asks for the mixer's energy.
     """
 
     name: ClassVar[str]
+    needs_evaluations: ClassVar[bool] = False
+    uses_biases: ClassVar[bool] = False
+    measures_mixer: ClassVar[bool] = False
 
     gradient: Literal["auto", "adjoint", "finite-difference"] = option(
         "auto", "How gradients are found. auto is adjoint where the evaluator offers that."
@@ -60,6 +70,8 @@ class Strategy(ABC):
 class OptimizingStrategy(Strategy):
     """A strategy made of stages, each of which optimises one schedule from one start."""
 
+    needs_evaluations = True
+
     optimizer: str | Minimizer = option(
         "auto", "model, spsa or a SciPy method. auto is model for noisy values, and else BFGS."
     )
@@ -77,7 +89,8 @@ class OptimizingStrategy(Strategy):
         names = ["auto", *optimizers.BATCHED_METHODS, *optimizers.SCIPY_METHODS]
         if isinstance(self.optimizer, str) and self.optimizer.lower() not in names:
             raise unknown("optimizer", self.optimizer, names)
-        if self.start is not None and self.start.biases is not None and self.start.biases.any():
+        biases = None if self.start is None else self.start.biases
+        if biases is not None and biases.any() and not self.uses_biases:
             raise InputError(f"{self.name} has no biased mixer, but its start has biases")
 
     def optimize(

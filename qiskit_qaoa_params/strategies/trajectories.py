@@ -9,7 +9,7 @@ import numpy as np
 from qiskit_qaoa_params.angles import Angles
 from qiskit_qaoa_params.evaluators import Session
 from qiskit_qaoa_params.schedules import appended
-from qiskit_qaoa_params.strategies.bilinear import DeepeningStrategy
+from qiskit_qaoa_params.strategies.deepening import DeepeningStrategy
 from qiskit_qaoa_params.strategies.options import option
 from qiskit_qaoa_params.strategies.random_start import DRAW_HELP, Draw, random_angles
 

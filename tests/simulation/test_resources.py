@@ -58,7 +58,7 @@ def test_the_gradients_memory_does_not_grow_with_depth():
             tracemalloc.stop()
 
     peak(1)
-    assert peak(60) < 1.1 * peak(2)
+    assert peak(60) - peak(2) < 16 << 16  # One state.
 
 
 def test_too_large_a_problem_is_refused_before_anything_is_allocated(monkeypatch):

@@ -1,0 +1,130 @@
+"""Angles from small stand-ins alone."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from qiskit_qaoa_params.angles import Angles, Vector
+from qiskit_qaoa_params.errors import TooLargeError
+from qiskit_qaoa_params.evaluators import Objective, Session, as_objective
+from qiskit_qaoa_params.optimizers import gamma_unit
+from qiskit_qaoa_params.problems import Problem, Sat
+from qiskit_qaoa_params.schedules import LinearSchedule, Matrix, spline_basis
+from qiskit_qaoa_params.simulation.costs import is_symmetric
+from qiskit_qaoa_params.strategies.options import option
+from qiskit_qaoa_params.strategies.strategy import Strategy
+from qiskit_qaoa_params.strategies.troupe import Troupe
+
+_MAX_VARIABLES = 20
+_WORK = 5_000_000  # Amplitudes times layers, over all stand-ins: about two seconds in all.
+_FEWEST, _MOST = 8, 192
+_RAMP_INSTANCES = 8
+_FIRST_RAMP = (0.5, 0.6)
+_INSTANCES_PER_TRAIT = 8
+_RIDGE = 0.5
+_FLOOR = 1e-3  # Keeps the logarithm of a loss finite.
+
+
+@dataclass(frozen=True, kw_only=True)
+class Transfer(Strategy):
+    """A smooth schedule fitted on small simulated look-alikes, with no quantum evaluation."""
+
+    name = "transfer"
+
+    objective: Objective | str = option(
+        "auto", "success, mean, cvar:ALPHA or gibbs:ETA. auto is success for SAT, and else mean."
+    )
+    knots: int = option(6, "The knots of the splines for gamma and for beta.", above=0)
+    instances: int | None = option(None, "The stand-ins. By default, seconds' worth.", above=0)
+    variables: int | None = option(None, "Their size. By default at most 12, or 14.", above=0)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.objective not in ("auto", "success"):
+            as_objective(self.objective)
+        if (self.variables or 0) > _MAX_VARIABLES:
+            raise TooLargeError(f"option variables must be at most {_MAX_VARIABLES}")
+
+    def find_angles(self, session: Session, depth: int) -> Angles:
+        """Return the fitted schedule."""
+        return self.fit(session, depth)[0]
+
+    def fit(self, session: Session, depth: int) -> tuple[Angles, Troupe | None]:
+        """Return the schedule, and the stand-ins if it could be fitted on any."""
+        problem, unit = session.problem, gamma_unit(session.problem)
+        time = ((np.arange(depth) + 0.5) / depth)[:, np.newaxis]
+        ramps = LinearSchedule.separate(unit * time, 1 - time)
+        spline = spline_basis(min(self.knots, depth), depth)
+        splines = LinearSchedule.separate(unit * spline, spline)
+        search = _Search(ramps.angles(np.array(_FIRST_RAMP)), self._objective(problem))
+        troupe = None
+        with session.stage("transfer", share=0.3):
+            size, count = self._casting(problem, depth)
+            troupe = Troupe(session, size, count)
+            if not troupe.problems:
+                session.note("No small stand-in resembles this problem, so the angles are a ramp.")
+                return search.best, None
+            search.descend(troupe, ramps, np.empty((min(count, _RAMP_INSTANCES), 0)), 0.05)
+            differences = troupe.differences()
+            if differences.shape[1] * _INSTANCES_PER_TRAIT > len(differences):
+                differences = differences[:, :0]
+            search.descend(troupe, splines, differences, 0.01)
+            session.note(f"The schedule was fitted on {count} stand-ins of {size} variables.")
+        return search.best, troupe
+
+    def _objective(self, problem: Problem) -> Objective | None:
+        if self.objective == "success" or (self.objective == "auto" and isinstance(problem, Sat)):
+            return None
+        return as_objective("mean" if self.objective == "auto" else self.objective)
+
+    def _casting(self, problem: Problem, depth: int) -> tuple[int, int]:
+        """The size and the number of the stand-ins. Above six variables they are smaller."""
+        given, is_folded = problem.num_variables, is_symmetric(problem.terms)
+        # A graph's size is kept even, as a regular graph of odd degree needs.
+        size = min((given - 1) // 2 * 2, 14) if is_folded else min(given - 1, 12)
+        size = min(given, self.variables or max(size, 6))
+        amplitudes = 1 << (size - is_folded)
+        count = np.clip(min(_WORK // (amplitudes * depth), amplitudes // 8), _FEWEST, _MOST)
+        return size, self.instances or int(count)
+
+
+class _Search:
+    """Holds the best angles so far, wherever the search is stopped."""
+
+    def __init__(self, start: Angles, objective: Objective | None) -> None:
+        self.best = start
+        self._objective = objective
+
+    def descend(
+        self, troupe: Troupe, schedule: LinearSchedule, differences: Matrix, tolerance: float
+    ) -> None:
+        """Fit the schedule as a linear function of the traits, and keep it at the problem's.
+
+        Row ``i`` of ``differences`` is how stand-in ``i`` differs from the problem.
+        """
+        from scipy.optimize import minimize
+
+        design = np.column_stack([np.ones(len(differences)), differences])[: len(troupe.problems)]
+        start = np.zeros((design.shape[1], schedule.basis.shape[1]))
+        start[0] = schedule.fit(self.best)
+        ridge = _RIDGE * (np.arange(len(start)) > 0)[:, np.newaxis]
+
+        def loss(flat: Vector) -> tuple[float, Vector]:
+            weights = flat.reshape(start.shape)
+            batch = [schedule.angles(row) for row in design @ weights]
+            values, slopes = troupe.measure(batch, self._objective)
+            # The logarithm makes one tolerance fit any depth.
+            mean, sign = values.mean() + _FLOOR, -1 if self._objective is None else 1
+            gradient = sign * design.T @ slopes @ schedule.basis / (len(values) * mean)
+            penalty = float((ridge * weights**2).sum())
+            return sign * math.log(mean) + penalty, (gradient + 2 * ridge * weights).ravel()
+
+        def keep(flat: Vector) -> None:
+            self.best = schedule.angles(flat[: start.shape[1]])
+
+        # Short first steps keep the search in the valley of annealing schedules.
+        options = {"gtol": tolerance, "maxiter": 40, "hess_inv0": 0.1 * np.eye(start.size)}
+        minimize(loss, start.ravel(), jac=True, method="BFGS", callback=keep, options=options)
