@@ -47,8 +47,7 @@ class Readout:
         if shots is not None:
             self.shots = checked_shots("readout_shots", shots, minimum=0)
         if isinstance(evaluator, BuiltinEvaluator) and not judge.can_simulate:
-            self.shots = 0
-            self._note = "There is no readout, since the state does not fit in memory."
+            self.shots = 0  # The judge says why.
         elif self.shots and evaluator.sampler is None:
             self._note = "An Estimator returns no bit strings; give it a sampler for a readout."
         self._fit(Dispatcher(Books(), 0, budget), may_shrink=shots is None)
@@ -85,7 +84,8 @@ class Readout:
         if ideal and self._evaluator.ideal and not (self._evaluator.noisy and estimates):
             return ideal
         if not estimates:
-            books.note("Without a readout, the energy on this backend is not known.")
+            if not isinstance(self._evaluator, BuiltinEvaluator):
+                books.note("Without a readout, the energy on this backend is not known.")
             return Score()
         # The evaluator's own estimate is mitigated or exact where it can be.
         score, sampled = self._judge.measured(estimates[0]), self._judge.measured(estimates[-1])

@@ -10,10 +10,12 @@ from qiskit_qaoa_params.evaluators import BuiltinEvaluator, Estimate, Evaluator,
 from qiskit_qaoa_params.evaluators.books import Books
 from qiskit_qaoa_params.problems import as_problem
 from qiskit_qaoa_params.result import Score
-from qiskit_qaoa_params.simulation import Simulator, fits, tie_tolerance
+from qiskit_qaoa_params.simulation import Simulator, tie_tolerance
+from qiskit_qaoa_params.simulation.methods import MAX_WORK, Shortcut
 
 # Beyond this a run on another backend would wait longer for its score than for its jobs.
 MAX_SCORED_QUBITS = 26
+_MAX_SCORING_WORK = MAX_WORK // 4
 
 
 class Judge:
@@ -30,13 +32,17 @@ class Judge:
         self.problem = as_problem(problem)
         self.compact, self.qubit_variables = self.problem.compact()
         self._evaluator = evaluator
-        self._builtin = evaluator if isinstance(evaluator, BuiltinEvaluator) else BuiltinEvaluator()
-        is_quick = self._builtin is evaluator or self.compact.num_variables <= MAX_SCORED_QUBITS
-        self.can_simulate = is_quick and fits(self.compact)
+        builtin = evaluator if isinstance(evaluator, BuiltinEvaluator) else BuiltinEvaluator()
+        self._is_builtin = builtin is evaluator
+        self._methods = builtin.methods(self.compact)
+        is_quick = self._is_builtin or self.compact.num_variables <= MAX_SCORED_QUBITS
+        self.can_simulate = is_quick and self._methods.state_fits
 
     def ideal(self, angles: Angles) -> Score | None:
-        """Return the exact score of ``angles`` without noise."""
+        """Return the exact score of ``angles`` without noise, or as much of it as is known."""
         if not self.can_simulate:
+            if shortcut := self._shortcut(angles):
+                return Score(energy=shortcut.energy(angles), energy_error=0.0)
             return None
         state = self._simulator.run(angles)
         energy = state.energy()
@@ -64,10 +70,7 @@ class Judge:
     ) -> dict[str, Any]:
         """Return the fields of an ``Evaluation``."""
         if not self.can_simulate:
-            books.note(
-                f"{self.compact.num_variables:,} qubits are too many to find the optimum, so the "
-                f"success probability and the approximation ratio are not known."
-            )
+            self._explain(angles, books)
         return {
             **asdict(score),
             "problem": self.problem,
@@ -84,7 +87,29 @@ class Judge:
 
     @property
     def _simulator(self) -> Simulator:
-        return self._builtin.simulator(self.compact)
+        return self._methods.simulator
+
+    def _shortcut(self, angles: Angles) -> Shortcut | None:
+        if angles.biases is not None and angles.biases.any():
+            return None
+        max_work = MAX_WORK if self._is_builtin else _MAX_SCORING_WORK
+        return self._methods.shortcut(angles.depth, max_work)
+
+    def _explain(self, angles: Angles, books: Books) -> None:
+        """Say what is missing without the state, and where the energy came from."""
+        readout = ", and there is no readout" if self._is_builtin else ""
+        books.note(
+            f"{self.compact.num_variables:,} qubits are too many to simulate, so the success "
+            f"probability and the approximation ratio are not known{readout}."
+        )
+        if shortcut := self._shortcut(angles):
+            energy = "energy" if self._is_builtin else "ideal energy"
+            books.note(f"The {energy} is exact, from {shortcut.description}.")
+        elif self._is_builtin:
+            books.note(
+                f"The energy is not known either: neither the closed form nor light cones reach "
+                f"this problem at depth {angles.depth}."
+            )
 
     def _ratio(self, energy: float) -> float:
         lowest, highest = self._simulator.cost_bounds
