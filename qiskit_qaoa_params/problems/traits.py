@@ -38,4 +38,4 @@ def traits(problem: Problem) -> Vector:
     for variables, weight in products:
         if len(variables) <= _MAX_ORDER:
             sums[len(variables)] += weight / unit * math.prod(spins[v] for v in variables)
-    return np.array(sums) / size
+    return np.array([each / size for each in sums])

@@ -7,11 +7,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from qiskit_qaoa_params.angles import Angles, Vector
+from qiskit_qaoa_params.angles import Angles
 from qiskit_qaoa_params.evaluators import MEAN, Gibbs, Objective, Session, as_objective
 from qiskit_qaoa_params.optimizers import gamma_unit
 from qiskit_qaoa_params.problems import Sat
-from qiskit_qaoa_params.schedules import AffineSchedule, Matrix, all_layers, resampled, spline_basis
+from qiskit_qaoa_params.schedules import AffineSchedule, all_layers, resampled
+from qiskit_qaoa_params.strategies.biases import trained_biases
+from qiskit_qaoa_params.strategies.directions import telling_directions
 from qiskit_qaoa_params.strategies.options import option
 from qiskit_qaoa_params.strategies.strategy import OptimizingStrategy, evaluations_left
 from qiskit_qaoa_params.strategies.transfer import Transfer
@@ -20,9 +22,6 @@ from qiskit_qaoa_params.strategies.troupe import Troupe
 _FEW_INSTANCES = 16
 _MAX_GRADIENTS = 40
 _PAID_EVALUATIONS = 110
-_DIRECTIONS = 8
-_KNOTS = 6
-_CURVATURE_STEP = 1e-3
 _FEWEST_NOISY_EVALUATIONS = 12
 _CHECK_SHARE = 0.25
 _SIGNIFICANCE = 1.0  # In standard errors. The model has already held the gain to be real.
@@ -38,6 +37,12 @@ class Auto(OptimizingStrategy):
     objective: Objective | str = option(
         "auto", "mean, cvar:ALPHA or gibbs:ETA. auto is gibbs for SAT, and else mean."
     )
+    biases: bool = option(False, "Spend the budget on the mixer's biases, not on the angles.")
+
+    @property
+    def uses_biases(self) -> bool:  # type: ignore[override]
+        """Whether its angles have biases."""
+        return self.biases
 
     def __post_init__(self) -> None:
         if self.objective != "auto":
@@ -53,10 +58,15 @@ class Auto(OptimizingStrategy):
             return replace(self, objective=objective).find_angles(session, depth)
 
         obstacle = self._obstacle(session, depth)
-        start, troupe = self._start(session, depth, is_final=bool(obstacle) or session.noisy)
+        start, troupe = self._start(
+            session, depth, is_final=bool(obstacle) or session.noisy or self.biases
+        )
         if obstacle:
             session.note(f"auto did not refine its start: {obstacle}.")
             return start
+        if self.biases:
+            session.note("auto kept the angles of its start, and trained biases.")
+            return trained_biases(session, start)
         if session.noisy:
             return self._refine_on_samples(session, start)
         return self._refine_on_exact_values(session, start, troupe)
@@ -87,7 +97,7 @@ class Auto(OptimizingStrategy):
         if self._gradient(session) != "adjoint":
             most = _PAID_EVALUATIONS
             with session.stage("transfer", share=0.1):
-                basis = _telling_directions(session, start, troupe, as_objective(self.objective))
+                basis = telling_directions(session, start, troupe, as_objective(self.objective))
             how = f"{basis.shape[1]} directions, since each costs evaluations,"
         if evaluations_left(session, start.depth) < math.inf or self.max_iterations:
             most = math.inf
@@ -123,34 +133,3 @@ class Auto(OptimizingStrategy):
         if not error > 0:  # Single shots, or a backend that states no errors.
             error = float(gains.std()) / math.sqrt(pairs - 1) if pairs > 1 else math.inf
         return float(gains.mean()), error
-
-
-def _telling_directions(
-    session: Session, start: Angles, troupe: Troupe | None, objective: Objective
-) -> Matrix:
-    """Return the few moves by which the stand-ins gain most, scaled to a curvature of 1.
-
-    At curvature ``H``, an instance with gradient ``g`` gains ``gᵀH⁻¹g / 2``. So where ``H`` is
-    the identity, the principal axes of the stand-ins' gradients hold most of the gain, and BFGS
-    has no curvature left to learn.
-    """
-    spline = spline_basis(min(_KNOTS, start.depth), start.depth)
-    basis = np.kron(np.diag([gamma_unit(session.problem), 1.0]), spline)
-    if troupe is None:
-        return basis
-    schedule, count = AffineSchedule(start, basis), min(len(troupe.problems), _FEW_INSTANCES)
-
-    def gradients(point: Vector) -> Matrix:
-        return troupe.measure([schedule.angles(point)] * count, objective)[1] @ basis
-
-    here = gradients(np.zeros(basis.shape[1]))
-    steps = _CURVATURE_STEP * np.eye(basis.shape[1])
-    hessian = np.array([(gradients(step) - here).mean(axis=0) for step in steps]) / _CURVATURE_STEP
-    curvatures, axes = np.linalg.eigh((hessian + hessian.T) / 2)
-    whitening = axes / np.sqrt(
-        np.maximum(np.abs(curvatures), 0.003 * np.abs(curvatures).max() + 1e-9)
-    )
-    principal = np.linalg.svd(here @ whitening)[2][:_DIRECTIONS]
-    moves = basis @ whitening @ principal.T
-    # An axis has no sign of its own, and a replay must not depend on the one that LAPACK picks.
-    return np.asarray(moves * np.where(moves[start.depth :].sum(axis=0) < 0, -1, 1))

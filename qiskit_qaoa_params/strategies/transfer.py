@@ -21,10 +21,11 @@ from qiskit_qaoa_params.strategies.troupe import Troupe
 _MAX_VARIABLES = 20
 _WORK = 5_000_000  # Amplitudes times layers, over all stand-ins: about two seconds in all.
 _FEWEST, _MOST = 8, 192
-_RAMP_INSTANCES = 8
+_MAX_STEPS, _MAX_STEPS_ON_ALL = 40, 8
+_FIRST_CURVATURE = 10  # Short first steps keep the search in the valley of annealing schedules.
 _FIRST_RAMP = (0.5, 0.6)
 _INSTANCES_PER_TRAIT = 8
-_RIDGE = 0.5
+_RIDGE = 1.0
 _FLOOR = 1e-3  # Keeps the logarithm of a loss finite.
 
 
@@ -67,11 +68,15 @@ class Transfer(Strategy):
             if not troupe.problems:
                 session.note("No small stand-in resembles this problem, so the angles are a ramp.")
                 return search.best, None
-            search.descend(troupe, ramps, np.empty((min(count, _RAMP_INSTANCES), 0)), 0.05)
+            # Few stand-ins find the valley and its curvature, and all of them the place in it.
+            few = np.ones((min(len(troupe.problems), _FEWEST), 1))
+            search.descend(troupe, ramps, few, tolerance=0.05)
+            curvature = search.descend(troupe, splines, few)
             differences = troupe.differences()
             if differences.shape[1] * _INSTANCES_PER_TRAIT > len(differences):
                 differences = differences[:, :0]
-            search.descend(troupe, splines, differences, 0.01)
+            design = np.column_stack([np.ones(len(differences)), differences])
+            search.descend(troupe, splines, design, curvature)
             session.note(f"The schedule was fitted on {count} stand-ins of {size} variables.")
         return search.best, troupe
 
@@ -99,32 +104,47 @@ class _Search:
         self._objective = objective
 
     def descend(
-        self, troupe: Troupe, schedule: LinearSchedule, differences: Matrix, tolerance: float
-    ) -> None:
+        self,
+        troupe: Troupe,
+        schedule: LinearSchedule,
+        design: Matrix,
+        curvature: Matrix | None = None,
+        tolerance: float = 0.005,
+    ) -> Matrix:
         """Fit the schedule as a linear function of the traits, and keep it at the problem's.
 
-        Row ``i`` of ``differences`` is how stand-in ``i`` differs from the problem.
+        Args:
+            troupe: The stand-ins.
+            schedule: The family of angles.
+            design: A row for each stand-in to use: 1, and how its traits differ from the problem's.
+            curvature: What is known of the loss's, by the schedule's parameters.
+            tolerance: On the gradient.
+
+        Returns:
+            The curvature that the search saw.
         """
         from scipy.optimize import minimize
 
-        design = np.column_stack([np.ones(len(differences)), differences])[: len(troupe.problems)]
-        start = np.zeros((design.shape[1], schedule.basis.shape[1]))
-        start[0] = schedule.fit(self.best)
-        ridge = _RIDGE * (np.arange(len(start)) > 0)[:, np.newaxis]
+        size = schedule.basis.shape[1]
+        start = np.pad(schedule.fit(self.best), (0, size * (design.shape[1] - 1)))
+        ridge = _RIDGE * (np.arange(start.size) >= size)
 
-        def loss(flat: Vector) -> tuple[float, Vector]:
-            weights = flat.reshape(start.shape)
-            batch = [schedule.angles(row) for row in design @ weights]
+        def loss(weights: Vector) -> tuple[float, Vector]:
+            batch = [schedule.angles(row) for row in design @ weights.reshape(-1, size)]
             values, slopes = troupe.measure(batch, self._objective)
             # The logarithm makes one tolerance fit any depth.
             mean, sign = values.mean() + _FLOOR, -1 if self._objective is None else 1
-            gradient = sign * design.T @ slopes @ schedule.basis / (len(values) * mean)
-            penalty = float((ridge * weights**2).sum())
-            return sign * math.log(mean) + penalty, (gradient + 2 * ridge * weights).ravel()
+            gradient = sign * (design.T @ slopes @ schedule.basis).ravel() / (len(values) * mean)
+            return sign * math.log(mean) + ridge @ weights**2 / 2, gradient + ridge * weights
 
-        def keep(flat: Vector) -> None:
-            self.best = schedule.angles(flat[: start.shape[1]])
+        def keep(weights: Vector) -> None:
+            self.best = schedule.angles(weights[:size])
 
-        # Short first steps keep the search in the valley of annealing schedules.
-        options = {"gtol": tolerance, "maxiter": 40, "hess_inv0": 0.1 * np.eye(start.size)}
-        minimize(loss, start.ravel(), jac=True, method="BFGS", callback=keep, options=options)
+        curvature = _FIRST_CURVATURE * np.eye(size) if curvature is None else curvature
+        inverse = np.linalg.inv(
+            np.kron(design.T @ design / len(design), curvature) + np.diag(ridge)
+        )
+        steps = _MAX_STEPS if len(design) <= _FEWEST else _MAX_STEPS_ON_ALL
+        options = {"gtol": tolerance, "maxiter": steps, "hess_inv0": (inverse + inverse.T) / 2}
+        found = minimize(loss, start, jac=True, method="BFGS", callback=keep, options=options)
+        return np.asarray(np.linalg.inv(found.hess_inv))

@@ -21,7 +21,7 @@ def sampled(strategy, problem=PROBLEM, depth=3, shots=100, evaluations=100):
     return qp.solve(problem, strategy, depth, evaluator=evaluator, seed=1, **limits)
 
 
-@every_strategy
+@pytest.mark.parametrize("name", [name for name in OPTIMIZING if name != "auto"])  # It starts well.
 def test_a_strategy_learns_from_samples_in_few_jobs(name):
     result = sampled(name)
     unlearned = qp.solve(PROBLEM, name, 3, max_evaluations=0, seed=1)

@@ -31,6 +31,6 @@ def subroutine(function: Function) -> Function:
 
 def _source_digest() -> str:
     package = files("qiskit_qaoa_params.simulation")
-    sources = [*package.iterdir(), *(package / "kernels").iterdir()]
+    sources = [package / "layers.py", package / "tiling.py", *(package / "kernels").iterdir()]
     texts = sorted(source.read_bytes() for source in sources if source.name.endswith(".py"))
     return hashlib.sha256(b"".join(texts)).hexdigest()[:12]

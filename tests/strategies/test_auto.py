@@ -1,0 +1,122 @@
+import networkx as nx
+import numpy as np
+import pytest
+from qiskit_aer.primitives import EstimatorV2
+
+import qiskit_qaoa_params as qp
+from qiskit_qaoa_params.strategies import troupe
+
+FORMULA = qp.random_sat(8, seed=3)
+GRAPH = qp.random_gnp(7, seed=1)
+
+
+def sampled(strategy, problem=GRAPH, depth=2, seed=1, max_shots=10_000):
+    evaluator = qp.BuiltinEvaluator(shots=100)
+    return qp.solve(problem, strategy, depth, evaluator=evaluator, max_shots=max_shots, seed=seed)
+
+
+def says(result, words):
+    return any(words in note for note in result.notes)
+
+
+def test_transfer_simulates_only_smaller_problems_and_books_each_run(monkeypatch):
+    sizes = []
+
+    class Spy(qp.Simulator):
+        def run(self, angles):
+            sizes.append(self._num_qubits)
+            return super().run(angles)
+
+    monkeypatch.setattr(troupe, "Simulator", Spy)
+    ledger = qp.solve(FORMULA, "transfer", 4, readout_shots=0, seed=1).ledger
+    assert set(sizes) == {7}
+    assert ledger.classical_evaluations == 2 * len(sizes)
+    assert ledger.evaluations == ledger.circuits == ledger.jobs == 0
+
+
+@pytest.mark.parametrize("degree", [3, 4, 12])
+def test_transfer_finds_the_known_optimum_of_a_large_regular_graph_at_depth_1(degree):
+    strategy = qp.Transfer(instances=16, variables=12)
+    angles = qp.solve(qp.random_regular(400, degree, seed=0), strategy, 1, seed=1).angles
+    (gamma,), (beta,) = angles.gammas, angles.betas
+    best = np.arctan(1 / np.sqrt(degree - 1))
+
+    def gain(gamma, beta):
+        return np.sin(4 * beta) * np.sin(gamma) * np.cos(gamma) ** (degree - 1)
+
+    assert gain(gamma, beta) > 0.98 * gain(best, np.pi / 8)
+
+
+def test_auto_is_the_default_and_beats_the_adiabatic_passage_for_fewer_evaluations():
+    passage = qp.solve(FORMULA, qp.AdiabaticPassage(gradient="finite-difference"), 8)
+    paid = qp.solve(FORMULA, qp.Auto(gradient="finite-difference"), 8, seed=1)
+    default = qp.solve(FORMULA, depth=8, seed=1)
+    assert (default.strategy, says(default, "gibbs")) == ("auto", True)
+    assert min(paid.success_probability, default.success_probability) > passage.success_probability
+    assert paid.ledger.evaluations <= 110 < passage.ledger.evaluations
+
+
+def test_without_a_budget_auto_is_transfer():
+    result = sampled("auto", max_shots=0)
+    assert result.angles == qp.solve(GRAPH, "transfer", 2, seed=1).angles
+    assert says(result, "allows 0 evaluations")
+
+
+def test_under_noise_a_good_start_is_kept_and_a_poor_one_is_not():
+    best = qp.solve(GRAPH, depth=2, seed=1)
+    runs = [sampled(qp.Auto(start=best.angles), seed=seed) for seed in range(6)]
+    assert sum(run.angles == best.angles and says(run, "kept its start") for run in runs) >= 5
+    poor = qp.Angles(best.angles.gammas / 3, best.angles.betas / 2)
+    mended = sampled(qp.Auto(start=poor))
+    assert says(mended, "showed a gain")
+    assert mended.ideal.energy < qp.evaluate(GRAPH, poor).energy - 0.5
+
+
+def test_an_estimator_gets_the_mean():
+    result = qp.solve([[1, 2], [-1]], depth=1, evaluator=qp.EstimatorEvaluator(EstimatorV2()))
+    assert says(result, "objective mean")
+
+
+@pytest.mark.parametrize("shots", [None, 100])
+def test_biases_lower_the_energy(shots):
+    how = {"evaluator": qp.BuiltinEvaluator(shots=shots), "max_shots": 10_000, "seed": 1}
+    plain, biased = (qp.solve(FORMULA, qp.Auto(biases=each), 4, **how) for each in (False, True))
+    assert biased.energy < plain.energy - 0.3
+    assert shots is None or biased.success_probability > 3 * plain.success_probability
+
+
+def test_a_problem_too_large_gets_angles_and_a_circuit_but_no_search():
+    problem = qp.random_sat(50, 218, model="planted", seed=0)
+    result = qp.solve(problem, depth=3, seed=1)
+    assert (result.energy, result.circuit().num_qubits) == (None, 50)
+    assert says(result, "did not refine")
+    for name in ("interp", "adaptive-bias-free"):
+        with pytest.raises(qp.TooLargeError, match="needs evaluations: use the strategy auto"):
+            qp.solve(problem, name, 3)
+
+
+def test_what_no_stand_in_resembles_gets_a_ramp():
+    result = qp.solve([list(range(1, 15))], "transfer", 2)
+    assert says(result, "are a ramp")
+
+
+def test_ctrl_c_ends_the_fit():
+    def interrupt(progress):
+        if progress.stage != "readout":
+            raise KeyboardInterrupt
+
+    result = qp.solve(nx.petersen_graph(), callback=interrupt)
+    assert (result.interrupted, result.ledger.classical_evaluations) == (True, 16)
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: qp.Auto(tolerance=0),
+        lambda: qp.Auto(objective="x"),
+        lambda: qp.Transfer(variables=40),
+    ],
+)
+def test_bad_options_are_refused(make):
+    with pytest.raises(qp.InputError):
+        make()
