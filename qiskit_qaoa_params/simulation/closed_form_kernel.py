@@ -5,11 +5,12 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from qiskit_qaoa_params.simulation.kernels.compiler import kernel
 
-@njit(cache=True, nogil=True)  # type: ignore[untyped-decorator]
+
+@kernel
 def sum_over_terms(
     starts: NDArray[np.integer],
     columns: NDArray[np.integer],

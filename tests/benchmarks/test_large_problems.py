@@ -1,4 +1,4 @@
-"""Exact energies past the statevector: the whole command's time, and that of one evaluation."""
+"""Exact energies past the statevector: what they reach, and how long they take."""
 
 import json
 import subprocess
@@ -11,7 +11,7 @@ import pytest
 import qiskit_qaoa_params as qp
 from qiskit_qaoa_params.evaluators.request import Request
 from tests.reference import shared
-from tests.test_large_problems import petersen
+from tests.test_large_problems import petersen, ring
 
 
 def command(*arguments):
@@ -36,6 +36,26 @@ def test_the_optimum_of_three_regular_graphs(strategy):
     share = -qp.solve(petersen(), strategy, 2, seed=1).energy / 300
     print(f"\n{strategy}: {share:.6f} of the edges")
     assert share == pytest.approx(0.7559, abs=5e-5)
+
+
+def test_a_ring_that_just_fits_is_searched_without_its_state():
+    start = time.perf_counter()
+    result = qp.solve(ring(28), "interp", 1, seed=1)
+    seconds = time.perf_counter() - start
+    print(f"\nring of 28: {seconds:.1f} s")
+    assert result.energy == pytest.approx(-21)
+    assert seconds < 60
+
+
+def test_one_energy_of_a_dense_graph():
+    problem, evaluator = qp.random_sk(1000, seed=1), qp.BuiltinEvaluator()
+    request = Request(problem, (qp.Angles([0.5 / 1000**0.5], [0.4]),), None)
+    evaluator.submit(request).wait()
+    start = time.perf_counter()
+    evaluator.submit(request).wait()
+    seconds = time.perf_counter() - start
+    print(f"\ncomplete graph of 1,000: {seconds:.1f} s")
+    assert seconds < 10
 
 
 def test_transfer_needs_no_energy():
