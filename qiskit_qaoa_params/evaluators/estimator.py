@@ -28,8 +28,9 @@ from qiskit_qaoa_params.simulation import check_fits
 class EstimatorEvaluator(PrimitiveEvaluator):
     """Takes expectation values from a V2 Estimator.
 
-    Aer's Estimator and ``StatevectorEstimator`` draw no shots. Asked for a precision, they add
-    Gaussian noise of that size, in typical weights, and the ledger shows no shots for them.
+    Aer's Estimator, ``StatevectorEstimator`` and ``QAOAEstimator`` draw no shots. Asked for a
+    precision, they add Gaussian noise of that size, in typical weights, and the ledger shows no
+    shots for them.
 
     Args:
         estimator: Any V2 Estimator. Its own options, such as resilience, stay in force.
@@ -141,7 +142,7 @@ class EstimatorEvaluator(PrimitiveEvaluator):
         # One row an observable, so with two bases the last row is the sum of the mixer's spins.
         means = np.concatenate([pub.data.evs for pub in result])
         errors = np.concatenate([pub.data.stds for pub in result])
-        if self._primitive.is_statevector:  # It adds its noise but reports none.
+        if self._primitive.is_statevector:  # Qiskit's adds its noise but reports none.
             errors = np.full(means.shape, result[0].metadata["target_precision"])
         spins = slice(1, 1 + request.problem.num_variables)
         estimates = []

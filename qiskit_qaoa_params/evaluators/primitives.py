@@ -21,6 +21,7 @@ from qiskit.transpiler import Target
 from qiskit_qaoa_params.errors import InputError
 from qiskit_qaoa_params.evaluators.journal import digest
 from qiskit_qaoa_params.evaluators.noise import noise_digest
+from qiskit_qaoa_params.primitives import QAOAEstimator, QAOASampler
 
 if TYPE_CHECKING:
     from qiskit_qaoa_params.evaluators.runtime import Runtime
@@ -85,8 +86,9 @@ class Primitive:
 
     @property
     def is_statevector(self) -> bool:
-        """Whether it is one of Qiskit's reference primitives."""
-        return isinstance(self.inner, StatevectorEstimator | StatevectorSampler)
+        """Whether it is one of Qiskit's reference primitives, or of ours, which act alike."""
+        reference = StatevectorEstimator | StatevectorSampler
+        return isinstance(self.inner, reference | QAOAEstimator | QAOASampler)
 
     @property
     def noise_model(self) -> Any:

@@ -1,0 +1,90 @@
+"""Runs on Aer what is not QAOA, in a form that Aer cannot mistake.
+
+Aer runs a controlled rotation at angle 0 unless it is bound, and knows a gate by its name alone.
+Qiskit's transpiler trusts names too, so gates are opened here.
+"""
+
+from __future__ import annotations
+
+from functools import cache
+
+import numpy as np
+from qiskit import QuantumCircuit
+from qiskit.circuit import CircuitInstruction, Gate, Instruction
+from qiskit.primitives import DataBin
+from qiskit.primitives.containers import ObservablesArray
+from qiskit.quantum_info import Operator, SparseObservable
+
+from qiskit_qaoa_params.angles import Vector
+from qiskit_qaoa_params.primitives.steps import has_own_matrix, is_all_ones_phase
+
+_MAX_MATRIX_QUBITS = 10
+
+
+def estimate(
+    circuit: QuantumCircuit,
+    values: Vector,
+    observables: list[SparseObservable],
+    rng: np.random.Generator,
+) -> Vector:
+    """Return each observable's mean at one parameter set."""
+    from qiskit_aer.primitives import EstimatorV2
+
+    estimator = EstimatorV2(options={"run_options": {"seed_simulator": _seed(rng)}})
+    # Aer takes Pauli terms only, and no projectors.
+    paulis = ObservablesArray([observable.as_paulis() for observable in observables])
+    pub = _native(circuit.assign_parameters(values)), paulis
+    return np.asarray(estimator.run([pub]).result()[0].data.evs)
+
+
+def sample(
+    circuit: QuantumCircuit, values: Vector, shots: int, rng: np.random.Generator
+) -> DataBin:
+    """Return each register's bits at one parameter set."""
+    from qiskit_aer.primitives import SamplerV2
+
+    sampler = SamplerV2(default_shots=shots, seed=_seed(rng))
+    return sampler.run([_native(circuit.assign_parameters(values))]).result()[0].data
+
+
+def _seed(rng: np.random.Generator) -> int:
+    return int(rng.integers(1 << 48))
+
+
+def _native(circuit: QuantumCircuit) -> QuantumCircuit:
+    native = circuit.copy_empty_like()
+    for instruction in circuit.data:
+        operation, qubits, clbits = instruction.operation, instruction.qubits, instruction.clbits
+        if instruction.is_control_flow():
+            native.append(operation.replace_blocks(map(_native, operation.blocks)), qubits, clbits)
+        elif _is_native(instruction):
+            native.append(instruction)
+        elif _goes_as_matrix(instruction):
+            native.unitary(Operator(operation), qubits)
+        else:
+            native.compose(_native(operation.definition), qubits, clbits, inplace=True)
+    return native
+
+
+def _is_native(instruction: CircuitInstruction) -> bool:
+    operation = instruction.operation
+    if instruction.is_standard_gate():
+        return instruction.name in _names()
+    if isinstance(operation, Gate):
+        return is_all_ones_phase(operation) and operation.name == "mcphase"
+    # Measurements, resets, barriers, channels and the like.
+    return isinstance(operation, Instruction) and operation.definition is None
+
+
+def _goes_as_matrix(instruction: CircuitInstruction) -> bool:
+    operation = instruction.operation
+    if has_own_matrix(operation) and 0 < operation.num_qubits <= _MAX_MATRIX_QUBITS:
+        return True
+    return getattr(operation, "definition", None) is None
+
+
+@cache
+def _names() -> frozenset[str]:
+    from qiskit_aer import AerSimulator
+
+    return frozenset(AerSimulator(method="statevector").operation_names)

@@ -1,0 +1,87 @@
+"""The built-in simulator as a V2 Estimator."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+from qiskit.primitives import BaseEstimatorV2, DataBin, EstimatorPubLike, PrimitiveJob, PubResult
+from qiskit.primitives.containers.estimator_pub import EstimatorPub
+
+from qiskit_qaoa_params.primitives import aer
+from qiskit_qaoa_params.primitives.jobs import Plan, Seed, submit
+from qiskit_qaoa_params.primitives.observable import Observable
+from qiskit_qaoa_params.primitives.recognition import Sweep
+from qiskit_qaoa_params.primitives.sums import Table
+
+
+class QAOAEstimator(BaseEstimatorV2):  # type: ignore[misc]
+    """An ideal Estimator that runs QAOA circuits on the built-in simulator, and others on Aer.
+
+    A pub's metadata names the ``simulator`` that ran it and gives the ``reason``. Several threads
+    may share one instance.
+
+    Args:
+        default_precision: The standard deviation of Gaussian noise that is added to each value,
+            where neither the pub nor the call gives one. No shots are drawn.
+        seed: An integer gives the same noise at every call, and a Generator new noise.
+    """
+
+    def __init__(self, *, default_precision: float = 0.0, seed: Seed = None) -> None:
+        self._default_precision = default_precision
+        self._seed = seed
+
+    @property
+    def default_precision(self) -> float:
+        """The precision where neither the pub nor the call gives one."""
+        return self._default_precision
+
+    @property
+    def seed(self) -> Seed:
+        """The seed of the noise."""
+        return self._seed
+
+    def run(
+        self, pubs: Iterable[EstimatorPubLike], *, precision: float | None = None
+    ) -> PrimitiveJob:
+        """Start a job that gives each pub's expectation values."""
+        precision = self._default_precision if precision is None else precision
+        plans = [Plan(EstimatorPub.coerce(pub, precision), may_measure=False) for pub in pubs]
+        return submit(_estimate, plans, self._seed)
+
+
+def _estimate(plan: Plan, rng: np.random.Generator) -> PubResult:
+    pub = plan.pub
+    means = _exact_means(plan, rng).reshape(pub.shape)
+    if pub.precision:
+        means += rng.normal(0, pub.precision, pub.shape)
+    data = DataBin(evs=means, stds=np.full(pub.shape, float(pub.precision)), shape=pub.shape)
+    return PubResult(data, metadata={"target_precision": pub.precision, **plan.metadata})
+
+
+def _exact_means(plan: Plan, rng: np.random.Generator) -> Table:
+    """Each parameter set runs once, for all the observables that broadcasting pairs it with."""
+    pub, work = plan.pub, plan.work
+    sets, which = (
+        np.broadcast_to(np.arange(part.size).reshape(part.shape), pub.shape).ravel()
+        for part in (pub.parameter_values, pub.observables)
+    )
+    means = np.empty(sets.size)
+    if not means.size:
+        return means
+    operators = pub.observables.sparse_observables_array().ravel()
+    groups = enumerate(np.argsort(sets, kind="stable").reshape(len(plan.values), -1))
+    if not isinstance(work, Sweep):
+        for index, cells in groups:
+            wanted = list(operators[which[cells]])
+            means[cells] = aer.estimate(work, plan.values[index], wanted, rng)
+        return means
+    observables = [Observable(operator, work.cost) for operator in operators]
+    if all(each.of_cost for each in observables) and not work.last_turns.any():
+        scales, offsets = np.array([each.of_cost for each in observables])[which].T
+        means[:] = scales * work.cost.simulator.energies(work.batch)[sets] + offsets
+        return means
+    for index, cells in groups:
+        outcome = work.outcome(index)
+        means[cells] = [observables[each].mean(outcome) for each in which[cells]]
+    return means

@@ -1,0 +1,42 @@
+"""Takes an observable's mean in the cheapest way that its terms allow."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+import numpy as np
+from qiskit.quantum_info import SparseObservable, SparsePauliOp
+
+from qiskit_qaoa_params.primitives.costs import Cost
+from qiskit_qaoa_params.primitives.outcome import Outcome
+
+
+class Observable:
+    """An observable, split into its products of Z and the rest.
+
+    Attributes:
+        of_cost: ``a`` and ``b`` if it is ``a C + b``, which the kernel sums as it runs.
+    """
+
+    def __init__(self, observable: SparseObservable, cost: Cost) -> None:
+        operator = SparsePauliOp.from_sparse_observable(observable)
+        is_diagonal = ~operator.paulis.x.any(axis=1)
+        masks = operator.paulis.z[is_diagonal] @ (1 << np.arange(operator.num_qubits))
+        weights = operator.coeffs[is_diagonal].real
+        self._products: dict[int, float] = defaultdict(float)
+        for mask, weight in zip(masks.tolist(), weights.tolist(), strict=True):
+            self._products[mask] += weight
+        self._rest = None if is_diagonal.all() else operator[~is_diagonal]
+        self.of_cost = cost.express(self._products) if self._rest is None else None
+
+    def mean(self, outcome: Outcome) -> float:
+        """Return the expectation value."""
+        if self.of_cost is not None and not outcome.is_turned:
+            scale, offset = self.of_cost
+            return scale * outcome.state.energy() + offset
+        mean = 0.0
+        if self._products:
+            mean += float(outcome.parities(list(self._products)) @ list(self._products.values()))
+        if self._rest is not None:
+            mean += outcome.statevector.expectation_value(self._rest).real
+        return float(mean)

@@ -1,0 +1,76 @@
+"""Proves that a circuit is QAOA at the values that it is to run with.
+
+The layout is found once, from the gates. What depends on the angles is checked in numbers for
+every parameter set, so it holds for any expression, and bound circuits are no special case.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from qiskit import QuantumCircuit
+
+from qiskit_qaoa_params.angles import Angles
+from qiskit_qaoa_params.primitives.costs import Cost, factorise
+from qiskit_qaoa_params.primitives.layout import Layout, layout_of
+from qiskit_qaoa_params.primitives.outcome import Outcome
+from qiskit_qaoa_params.primitives.steps import NotQAOAError, steps_of
+from qiskit_qaoa_params.primitives.sums import Table, agree
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    """One circuit at each of its parameter sets, in the simulator's terms.
+
+    Attributes:
+        cost: What the layers apply.
+        batch: The angles of each set.
+        last_turns: By set and qubit, the angle of an ``ry`` after the last layer.
+        measured: The qubit that each classical bit holds.
+    """
+
+    cost: Cost
+    batch: list[Angles]
+    last_turns: Table
+    measured: dict[int, int]
+
+    def outcome(self, index: int) -> Outcome:
+        """Run one parameter set."""
+        return Outcome(self.cost.simulator.run(self.batch[index]), self.last_turns[index])
+
+
+def recognise(circuit: QuantumCircuit, values: Table) -> Sweep:
+    """Return what the circuit does at each row of ``values``, up to a global phase.
+
+    Raises:
+        NotQAOAError: It is not provably QAOA, with one cost, at them all.
+    """
+    layout = layout_of(circuit.num_qubits, steps_of(circuit))
+    parameters = list(circuit.parameters)
+    mixers = layout.mixers.at(parameters, values)
+    if not agree(mixers, mixers[..., :1]):
+        raise NotQAOAError("a mixer's angle differs between qubits")
+    tilts, last_turns = _tilts(layout, layout.turns.at(parameters, values))
+    cost, gammas = factorise(circuit.num_qubits, layout.terms, layout.phases.at(parameters, values))
+    batch = list(map(Angles, gammas, -mixers[..., 0] / 2, np.tan(tilts)))
+    return Sweep(cost, batch, last_turns, layout.measured)
+
+
+def _tilts(layout: Layout, turns: Table) -> tuple[Table, Table]:
+    """Each qubit's ``atan h``, and what is left of the ``ry`` after the last mixer.
+
+    QAOA starts with ``ry(π/2 - t)``, and its mixer is ``ry(t)``, ``rx``, ``ry(-t)``. So the turns
+    add up to π/2 before the first ``rx`` and to 0 between two, and ``t`` follows every phase.
+    """
+    totals, late = turns.sum(axis=-1), turns[:, :-1, :, 1]
+    if not agree(totals[:, 0], math.pi / 2):
+        raise NotQAOAError("it does not start in its mixer's ground state")
+    tilts = late[:, layout.phased.argmax(axis=0), np.arange(late.shape[-1])]
+    if not (agree(totals[:, 1:-1], 0) and agree(late, tilts[:, np.newaxis] * layout.phased)):
+        raise NotQAOAError("its mixers differ in their axes")
+    if (np.abs(tilts) >= math.pi / 2).any():
+        raise NotQAOAError("a mixer is tilted further than any bias would")
+    last_turns = totals[:, -1] + tilts
+    return tilts, np.zeros_like(tilts) if agree(last_turns, 0) else last_turns
