@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import sys
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
@@ -59,9 +59,18 @@ class Costs:
 
     @classmethod
     def of(cls, terms: Terms, num_qubits: int) -> Costs:
-        """Tabulate ``terms``, as levels if they span at most 256 multiples of one step."""
+        """Tabulate ``terms``, as levels if they span at most 256 multiples of one step.
+
+        Any variable from ``num_qubits`` up is 0.
+        """
         table = _as_levels(terms, num_qubits) or _as_reals(terms, num_qubits)
         return cls(terms.constant, *table, tie_tolerance(terms))
+
+    def unfolded(self) -> Costs:
+        """Return all costs of a symmetric problem from those with its highest variable at 0."""
+        if self.levels.size:
+            return replace(self, levels=np.concatenate([self.levels, self.levels[::-1]]))
+        return replace(self, values=np.concatenate([self.values, self.values[::-1]]))
 
     @cached_property
     def bounds(self) -> tuple[float, float]:

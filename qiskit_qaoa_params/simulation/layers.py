@@ -12,7 +12,7 @@ The twists ``P(-α)`` are diagonal, so those of neighbouring layers merge into o
 
 from __future__ import annotations
 
-from functools import cache
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -51,7 +51,7 @@ class Reversal(NamedTuple):
         gammas: By layer.
         tangents: By layer and qubit.
         twists: The inverses of those in :class:`Layers`.
-        rotation_rates: ``dθ/dβ`` by layer and qubit.
+        rotation_rates: ``dθ/dβ`` by layer and qubit. Empty for the X mixer, where it is 1.
         twist_rates: ``dα/dβ`` by layer and qubit.
     """
 
@@ -80,7 +80,7 @@ class Circuits:
     ) -> None:
         self._pieces: NDArray[np.int_] | None = None
         tangents = np.tan(betas)
-        if np.abs(tangents).max() > _MAX_TANGENT:
+        if np.vdot(tangents, tangents) > _MAX_TANGENT**2:  # The quickest test that misses none.
             self._pieces = pieces = np.where((np.abs(tangents) > _MAX_TANGENT).any(axis=0), 2, 1)
             betas = np.repeat(betas / pieces, pieces, axis=1)
             gammas = np.insert(gammas, np.flatnonzero(pieces == 2) + 1, 0, axis=1)
@@ -89,7 +89,7 @@ class Circuits:
         self._betas = betas[..., np.newaxis]
         if biases is None:
             tangents = tangents[..., np.newaxis].repeat(num_qubits, axis=2)
-            starts = _plus_states(num_qubits).repeat(len(gammas), axis=0)
+            starts = _plus_states(len(gammas), num_qubits)
             self.layers = Layers(gammas, tangents, starts, _NO_TWISTS)
             return
         x, _, cosines = self._biased_parts(biases)
@@ -103,8 +103,8 @@ class Circuits:
         """Return the first circuit, for the backward kernel."""
         gammas, tangents = self.layers.gammas[0], self.layers.tangents[0]
         if self.biases is None:
-            ones = np.ones(tangents.shape)
-            return Reversal(gammas, tangents, _NO_TWISTS.reshape(0, 0, 2), ones, ones)
+            none = np.empty((gammas.size, 0))
+            return Reversal(gammas, tangents, _NO_TWISTS.reshape(0, 0, 2), none, none)
         x, z, cosines = self._biased_parts(self.biases)
         rates = x * cosines.real / np.abs(cosines), z / np.abs(cosines) ** 2
         return Reversal(gammas, tangents, self.layers.twists[0].conj(), rates[0][0], rates[1][0])
@@ -153,6 +153,6 @@ def _starts(biases: Vector) -> Amplitudes:
     return np.stack([np.cos(halves), -1j * np.sin(halves)], axis=-1)
 
 
-@cache
-def _plus_states(num_qubits: int) -> Amplitudes:
-    return _starts(np.zeros((1, num_qubits)))
+@lru_cache(maxsize=32)
+def _plus_states(count: int, num_qubits: int) -> Amplitudes:
+    return _starts(np.zeros((count, num_qubits)))

@@ -53,6 +53,12 @@ def probabilities(stored: Amplitudes, num_qubits: int) -> Iterator[tuple[slice, 
             yield slice(size - part.stop, size - part.start), chances[::-1]
 
 
+def stored_probabilities(stored: Amplitudes, num_qubits: int) -> Iterator[tuple[slice, Vector]]:
+    """Yield the stored assignments. In a folded state each stands for its complement too."""
+    copies = (1 << num_qubits) // stored.size
+    return ((part, copies * _squared(stored[part])) for part in chunks(stored.size))
+
+
 def z_expectations(stored: Amplitudes, num_qubits: int) -> Vector:
     """Return each ``⟨Z_j⟩``, from the distributions of the low bits and of the high bits."""
     if stored.size < 1 << num_qubits:
@@ -83,7 +89,7 @@ def sample(
 
 
 def _squared(amplitudes: Amplitudes) -> Vector:
-    squares = np.square(amplitudes.view(np.float64))
+    squares = np.square(amplitudes.view(amplitudes.real.dtype), dtype=np.float64)
     return squares[::2] + squares[1::2]
 
 

@@ -4,27 +4,30 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from typing import Any
+from functools import partial
+from typing import Any, Literal
 
 import numpy as np
 
 from qiskit_qaoa_params.angles import Angles, Gradient, Vector, check_biases
-from qiskit_qaoa_params.errors import TooLargeError, whole_number
+from qiskit_qaoa_params.errors import TooLargeError, unknown, whole_number
 from qiskit_qaoa_params.problems import Problem, as_problem
 from qiskit_qaoa_params.simulation.costs import Costs, bytes_per_cost, is_symmetric
 from qiskit_qaoa_params.simulation.engine import Engine
-from qiskit_qaoa_params.simulation.layers import Amplitudes, Circuits
+from qiskit_qaoa_params.simulation.layers import Amplitudes, Circuits, Layers
 from qiskit_qaoa_params.simulation.memory import AMPLITUDE_BYTES, check_fits
 from qiskit_qaoa_params.simulation.state import State
 from qiskit_qaoa_params.simulation.threads import usable_cores
 from qiskit_qaoa_params.simulation.tiling import Tiling
 
-# Bounds the memory that the gates of a long batch take, and the wait for an interrupt.
-_CIRCUITS_AT_ONCE = 512
+_PRECISIONS: dict[str, np.dtype[Any]] = {
+    "double": np.dtype(np.complex128),
+    "single": np.dtype(np.complex64),
+}
 
 
 class Simulator:
-    """Exact QAOA states of one problem, in double precision.
+    """Exact QAOA states of one problem.
 
     It tabulates the cost once, so keep it for many evaluations. Several threads may share it.
 
@@ -32,18 +35,29 @@ class Simulator:
         problem: The cost ``C``, as anything that :func:`as_problem` takes.
         threads: The most threads that one call uses, by default one a core. No result depends
             on it.
+        precision: How the state is stored. ``"single"`` halves its memory, and gives energies to
+            within 1e-6 of the largest cost. The arithmetic is in double precision either way.
 
     Raises:
         TooLargeError: The problem does not fit in memory.
     """
 
-    def __init__(self, problem: Any, *, threads: int | None = None) -> None:
+    def __init__(
+        self,
+        problem: Any,
+        *,
+        threads: int | None = None,
+        precision: Literal["double", "single"] = "double",
+    ) -> None:
         threads = usable_cores() if threads is None else whole_number("threads", threads, 1)
         problem = as_problem(problem)
-        _check_problem_fits(problem)
+        if precision not in _PRECISIONS:
+            raise unknown("precision", precision, _PRECISIONS)
+        _check_problem_fits(problem, _PRECISIONS[precision].itemsize)
         self._num_qubits = problem.num_variables
         tiling = Tiling.of(self._num_qubits, is_symmetric(problem.terms))
-        self._engine = Engine(Costs.of(problem.terms, self._num_qubits), tiling, threads)
+        costs = Costs.of(problem.terms, self._num_qubits - tiling.folded)
+        self._engine = Engine(costs, tiling, threads, _PRECISIONS[precision])
 
     @property
     def cost_bounds(self) -> tuple[float, float]:
@@ -52,7 +66,8 @@ class Simulator:
 
     def run(self, angles: Angles) -> State:
         """Return the state that the angles prepare, to measure in several ways."""
-        return State(*self._prepare([angles]))
+        is_biased = self._is_biased(angles)
+        return State(self._engine_for(is_biased), self._circuits([angles], is_biased))
 
     def energy(self, angles: Angles) -> float:
         """Return ``⟨C⟩``."""
@@ -65,11 +80,11 @@ class Simulator:
         for position, angles in enumerate(batch):
             alike[angles.depth, self._is_biased(angles)].append(position)
         energies = np.empty(len(batch))
-        for positions in alike.values():
-            for first in range(0, len(positions), _CIRCUITS_AT_ONCE):
-                some = positions[first : first + _CIRCUITS_AT_ONCE]
-                engine, circuits = self._prepare([batch[position] for position in some])
-                energies[some] = engine.energies(circuits.layers)
+        for (depth, is_biased), positions in alike.items():
+            some = [batch[position] for position in positions]
+            energies[positions] = self._engine_for(is_biased).energies(
+                len(some), depth, partial(self._layers, some, is_biased)
+            )
         return energies
 
     def energy_and_gradient(self, angles: Angles) -> tuple[float, Gradient]:
@@ -93,14 +108,18 @@ class Simulator:
         check_biases(angles, self._num_qubits)
         return angles.biases is not None and bool(angles.biases.any())
 
-    def _prepare(self, batch: Sequence[Angles]) -> tuple[Engine, Circuits]:
+    def _engine_for(self, is_biased: bool) -> Engine:
+        return self._engine.unfolded if is_biased else self._engine
+
+    def _circuits(self, batch: Sequence[Angles], is_biased: bool) -> Circuits:
         """Take angles of one depth and one kind of mixer."""
         gammas = np.array([angles.gammas for angles in batch])
         betas = np.array([angles.betas for angles in batch])
-        if not self._is_biased(batch[0]):
-            return self._engine, Circuits(gammas, betas, None, self._num_qubits)
-        biases = np.array([angles.biases for angles in batch])
-        return self._engine.unfolded, Circuits(gammas, betas, biases, self._num_qubits)
+        biases = np.array([angles.biases for angles in batch]) if is_biased else None
+        return Circuits(gammas, betas, biases, self._num_qubits)
+
+    def _layers(self, batch: Sequence[Angles], is_biased: bool, part: slice) -> Layers:
+        return self._circuits(batch[part], is_biased).layers
 
 
 def fits(problem: Problem) -> bool:
@@ -112,6 +131,6 @@ def fits(problem: Problem) -> bool:
     return True
 
 
-def _check_problem_fits(problem: Problem) -> None:
-    state_bytes = AMPLITUDE_BYTES // 2 if is_symmetric(problem.terms) else AMPLITUDE_BYTES
-    check_fits(problem.num_variables, state_bytes + bytes_per_cost(problem.terms))
+def _check_problem_fits(problem: Problem, amplitude_bytes: int = AMPLITUDE_BYTES) -> None:
+    each = amplitude_bytes + bytes_per_cost(problem.terms)
+    check_fits(problem.num_variables, -(-each // 2) if is_symmetric(problem.terms) else each)

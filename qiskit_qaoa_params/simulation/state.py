@@ -60,7 +60,7 @@ class State:
         """Return the probability of a cost within :func:`tie_tolerance` of the least."""
         is_least = self._engine.costs.is_least
         with self._lock:
-            chunks = outcomes.probabilities(self._amplitudes(), self._num_qubits)
+            chunks = outcomes.stored_probabilities(self._amplitudes(), self._num_qubits)
             return min(1.0, float(sum(chances[is_least(part)].sum() for part, chances in chunks)))
 
     def cost_distribution(self) -> tuple[Vector, Vector]:
@@ -68,7 +68,9 @@ class State:
         costs, ranks = self._engine.costs.ranking
         distribution = np.zeros(costs.size)
         with self._lock:
-            for part, chances in outcomes.probabilities(self._amplitudes(), self._num_qubits):
+            for part, chances in outcomes.stored_probabilities(
+                self._amplitudes(), self._num_qubits
+            ):
                 np.add.at(distribution, ranks[part], chances)
         return costs.copy(), distribution
 
@@ -105,11 +107,23 @@ class State:
         Raises:
             TooLargeError: There is no memory for a second state.
         """
-        engine, of_energy = self._engine, of_cost is None and not mixer_weight
+        is_energy = of_cost is None and not mixer_weight
+        return self._gradient(
+            None if is_energy else self._engine.costs.mapped(of_cost), mixer_weight
+        )
+
+    def local_gradient(self, table: Vector) -> Gradient:
+        """Return the gradient of a diagonal observable on the lowest qubits, given as its table.
+
+        It must have any symmetry that the cost has.
+        """
+        return self._gradient(lambda part: table[np.arange(part.start, part.stop) % table.size], 0)
+
+    def _gradient(self, weights: Callable[[slice], Vector] | None, mixer_weight: float) -> Gradient:
+        engine, of_energy = self._engine, weights is None
         with self._lock:
             state, adjoint = self._amplitudes(), engine.borrow("the gradient of")
-            if not of_energy:
-                weights = engine.costs.mapped(of_cost)
+            if weights is not None:
                 for part in outcomes.chunks(state.size):
                     np.multiply(state[part], weights(part), out=adjoint[part])
             if mixer_weight:
@@ -123,7 +137,8 @@ class State:
     def _amplitudes(self) -> Amplitudes:
         if self._stored is None:
             state = self._engine.borrow()
-            self._energy = float(self._engine.evolve(self._circuit.layers, state)[0])
+            varying = self._engine.evolve(self._circuit.layers, state).item()
+            self._energy = self._engine.costs.constant + varying
             self._stored = state
         return self._stored
 

@@ -17,11 +17,12 @@ def usable_cores() -> int:
     return os.cpu_count() or 1
 
 
-def run_together(work: Callable[[], None], threads: int) -> None:
+def run_together(work: Callable[[], None], threads: int, *, join: bool = True) -> None:
     """Call ``work`` here, and on ``threads - 1`` other threads if they are free in time.
 
-    Each call must take what work is left, so that the caller's alone is enough. When this returns,
-    so have all the others.
+    Each call must take what work is left, so that the caller's alone is enough. With ``join``,
+    the others have returned when this does. Work that itself waits for all its parts needs none,
+    and saves the time that it takes to wake two threads.
     """
     helpers: list[Future[None]] = []
     # No thread starts when the interpreter is shutting down or the system has none to give.
@@ -31,7 +32,7 @@ def run_together(work: Callable[[], None], threads: int) -> None:
         work()
     finally:
         started = [helper for helper in helpers if not helper.cancel()]
-    for helper in started:
+    for helper in started if join else ():
         helper.result()
 
 

@@ -11,7 +11,9 @@ PHASES_AT_ONCE = 16
 """Kernels read cost values in groups of this many, so their number must be a multiple of it."""
 
 _TILE_BITS = 13
-_MIN_FOLDED_QUBITS = 10
+_MIN_FOLDED_QUBITS = 11
+_MIN_TILED_QUBITS = 13
+_QUBITS_A_PASS = 3
 
 
 class Tiling(NamedTuple):
@@ -33,14 +35,17 @@ class Tiling(NamedTuple):
     folded: bool
 
     @classmethod
-    def of(cls, num_qubits: int, symmetric: bool) -> Tiling:
+    def of(cls, num_qubits: int, symmetric: bool, *, for_gradient: bool = False) -> Tiling:
         """Choose the tiles for a state that a global flip does or does not leave unchanged."""
-        folded = symmetric and num_qubits >= _MIN_FOLDED_QUBITS
-        stored_bits = num_qubits - folded
+        if num_qubits < (_MIN_FOLDED_QUBITS if symmetric else _MIN_TILED_QUBITS):
+            return cls(num_qubits, num_qubits, 1, False)
         # A tile of the high qubits needs room for a run for each setting of them.
         roomy = (num_qubits + MIN_RUN.bit_length()) // 2
-        tile_bits = min(stored_bits, max(_TILE_BITS, roomy))
-        return cls(num_qubits, tile_bits, 1 << (stored_bits - tile_bits), folded)
+        tile_bits = min(num_qubits - _QUBITS_A_PASS, max(_TILE_BITS, roomy))
+        # Twice the tile spares the high qubits a pass, if a second state does not need the room.
+        if (num_qubits - tile_bits) % _QUBITS_A_PASS == 1 and not for_gradient:
+            tile_bits += 1
+        return cls(num_qubits, tile_bits, 1 << (num_qubits - symmetric - tile_bits), symmetric)
 
     @property
     def size(self) -> int:

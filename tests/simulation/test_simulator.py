@@ -36,15 +36,35 @@ def test_state_energy_and_gradient(size, kind, biased):
 
 @both_mixers
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize(("size", "tile_bits"), [(10, 1), (11, 1), (12, 9)])
+@pytest.mark.parametrize(("size", "tile_bits"), [(13, 1), (14, 1), (15, 9)])
 def test_tiles_of_many_short_runs_as_in_large_problems(monkeypatch, size, tile_bits, kind, biased):
     monkeypatch.setattr("qiskit_qaoa_params.simulation.tiling._TILE_BITS", tile_bits)
     assert_exact(random_problem(size, kind), random_angles(size, 2 + size % 2, biased))
 
 
+@both_mixers
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("size", [1, 6, 14])
+def test_single_precision_is_within_its_stated_error(size, kind, biased):
+    problem, angles = random_problem(size, kind), random_angles(size, 12, biased)
+    single, double = (Simulator(problem, precision=each) for each in ("single", "double"))
+    scale = np.abs(double.cost_bounds).max()
+    (ours, slope), (true, true_slope) = (s.energy_and_gradient(angles) for s in (single, double))
+    assert ours == pytest.approx(true, abs=1e-6 * scale)
+    assert np.ravel(slope) == pytest.approx(np.ravel(true_slope), abs=1e-5 * (1 + scale**2))
+    assert 0 < np.abs(single.statevector(angles) - double.statevector(angles)).max() < 1e-6
+    assert single.probabilities(angles) == pytest.approx(double.probabilities(angles), abs=1e-6)
+
+
 def test_twenty_qubits():
     problem = Problem(20, clauses=[([1, -20, 9], 1), ([-14, 19], 2)], products=[([2, 16], 1)])
     assert_exact(problem, random_angles(20, 1, biased=False))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_parts_of_several_blocks_as_in_the_largest_problems(monkeypatch, kind):
+    monkeypatch.setattr("qiskit_qaoa_params.simulation.tiling._TILE_BITS", 15)
+    assert_exact(random_problem(18, kind), random_angles(18, 2, biased=kind == KINDS[0]))
 
 
 def test_agrees_with_qiskit():

@@ -1,5 +1,6 @@
 """The compiled part of the simulator, and the only one that imports Numba.
 
 ``forward`` and ``backward`` walk a circuit tile by tile. They are built from the loops in
-``mixing``, ``phases``, ``twists`` and ``tiles``, which ``lanes`` turns into vector instructions.
+``transport``, ``mixing``, ``phases`` and ``twists``, which ``lanes`` turns into vector
+instructions.
 """

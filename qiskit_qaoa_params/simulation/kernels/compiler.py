@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import hashlib
+import logging
 from collections.abc import Callable
 from importlib.resources import files
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 from numba import njit
+from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
@@ -20,13 +22,41 @@ def kernel(function: Function) -> Function:
         compiled = njit(function, nogil=True, error_model="numpy", cache=True)
     except RuntimeError:  # Neither the package's folder nor the user's cache is writable.
         compiled = njit(function, nogil=True, error_model="numpy")
+    event.register("numba:compile", _Announcer(compiled))
     return cast(Function, compiled)
 
 
 def subroutine(function: Function) -> Function:
-    """Compile a function that only kernels call."""
-    compiled = njit(function, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
+    """Compile a function that only kernels call. It can neither make an array nor return one.
+
+    In exchange no references are counted, which for a small block takes longer than its mixing.
+    """
+    compiled = njit(
+        function, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False
+    )
     return cast(Function, compiled)
+
+
+def inlined(function: Function) -> Function:
+    """Make a function part of each caller, so that it may return arrays."""
+    return cast(Function, njit(function, inline="always"))
+
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    """Says why nothing seems to happen. Unless logging is set up, that goes to standard error."""
+
+    def __init__(self, dispatcher: Any) -> None:
+        self._dispatcher = dispatcher
+
+    def on_start(self, happening: Any) -> None:
+        if happening.data["dispatcher"] is self._dispatcher:
+            logging.getLogger("qiskit_qaoa_params").warning(
+                "Compiling the simulator's kernel %r for this machine. This happens once.",
+                self._dispatcher.__name__,
+            )
+
+    def on_end(self, happening: Any) -> None:
+        pass
 
 
 def _source_digest() -> str:

@@ -22,6 +22,7 @@ PAIR = 2
 
 _DOUBLE, _INDEX, _LANE = ir.DoubleType(), ir.IntType(64), ir.IntType(32)
 _VECTOR = ir.VectorType(_DOUBLE, 2 * PAIR)
+_SINGLES = ir.VectorType(ir.FloatType(), 2 * PAIR)
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ class Value:
         return self._combine("lshr", other)
 
     def __neg__(self) -> Value:
-        return self * -1
+        return self * -1 if self.llvm.type == _INDEX else self._new(self.builder.fneg(self.llvm))
 
     def at_most(self, limit: int) -> Value:
         """Return the lesser of two integers."""
@@ -78,14 +79,19 @@ class Value:
         """Round each lane to the nearest whole number."""
         return self._call(f"llvm.rint.v{self.llvm.type.count}f64")
 
+    def times_plus(self, factor: Value, term: Value) -> Value:
+        """Multiply and add, as one instruction where the processor has it."""
+        return self._call(f"llvm.fmuladd.v{self.llvm.type.count}f64", factor, term)
+
     def parity(self) -> Value:
         """Return 1 for an integer with an odd number of bits set, and else 0."""
         return self._call("llvm.ctpop.i64") & 1
 
-    def _call(self, name: str) -> Value:
-        signature = ir.FunctionType(self.llvm.type, [self.llvm.type])
+    def _call(self, name: str, *others: Value) -> Value:
+        operands = [each.llvm for each in (self, *others)]
+        signature = ir.FunctionType(self.llvm.type, [each.type for each in operands])
         function = cgutils.get_or_insert_function(self.builder.module, signature, name)
-        return self._new(self.builder.call(function, [self.llvm]))
+        return self._new(self.builder.call(function, operands))
 
     def _combine(self, operation: str, other: Operand) -> Value:
         operands = self.llvm, _as_type(other, self.llvm.type)
@@ -104,12 +110,13 @@ Emitter = Callable[..., Value | None]
 
 @dataclass(frozen=True)
 class Memory:
-    """A contiguous array. Nothing checks its bounds."""
+    """A contiguous array. Nothing checks its bounds. Values are doubles, however it stores them."""
 
     builder: Any
     data: Any
     size: Value
     item_bytes: int
+    is_single: bool
 
     def __getitem__(self, index: Value | int) -> Value:
         """Read a float or a byte."""
@@ -119,17 +126,22 @@ class Memory:
 
     def __setitem__(self, index: Value | int, value: Value) -> None:
         """Write a float, or a vector's worth of memory."""
-        self.builder.store(value.llvm, self._pointer(index, value.llvm.type), align=8)
+        stored = self.builder.fptrunc(value.llvm, _SINGLES) if self.is_single else value.llvm
+        self.builder.store(stored, self._pointer(index, stored.type), align=8)
 
     def load(self, index: Value | int, lanes: int = 2 * PAIR) -> Value:
         """Read a vector: by default, the amplitudes at ``index`` and ``index + 1``."""
-        vector = ir.VectorType(_DOUBLE, lanes)
-        return Value(self.builder, self.builder.load(self._pointer(index, vector), align=8))
+        vector = _SINGLES if self.is_single else ir.VectorType(_DOUBLE, lanes)
+        stored = self.builder.load(self._pointer(index, vector), align=8)
+        return Value(
+            self.builder, self.builder.fpext(stored, _VECTOR) if self.is_single else stored
+        )
 
-    def copy(self, index: Value, source: Memory, origin: Value, count: int) -> None:
-        """Copy ``count`` items of any type from ``source``."""
-        addresses = self.address(index), source.address(origin)
-        cgutils.raw_memcpy(self.builder, *addresses, _INDEX(count), self.item_bytes)
+    def copy(self, index: Value, source: Memory, origin: Value, order: Sequence[int]) -> None:
+        """Copy the items from ``origin`` on, in this order, whatever their type."""
+        vector = ir.VectorType(ir.IntType(8 * self.item_bytes), len(order))
+        items = Value(self.builder, self.builder.load(source._pointer(origin, vector), align=1))
+        self.builder.store(items.shuffled(*order).llvm, self._pointer(index, vector), align=1)
 
     def address(self, index: Value | int) -> Any:
         """Return the LLVM pointer to an item."""
@@ -195,11 +207,15 @@ def emitted(returns: Any = types.none) -> Callable[[Emitter], Callable[..., Any]
     return decorate
 
 
-def _symbol(context: Any, builder: Any, kind: Any, argument: Any) -> Value | Memory:
+def _symbol(context: Any, builder: Any, kind: Any, argument: Any) -> Any:
+    if isinstance(kind, types.BaseTuple):
+        items = zip(kind, cgutils.unpack_tuple(builder, argument), strict=True)
+        return [_symbol(context, builder, *item) for item in items]
     if not isinstance(kind, types.Array):
         return Value(builder, argument)
     array = context.make_array(kind)(context, builder, argument)
-    return Memory(builder, array.data, Value(builder, array.nitems), kind.dtype.bitwidth // 8)
+    size, is_single = Value(builder, array.nitems), kind.dtype == types.complex64
+    return Memory(builder, array.data, size, kind.dtype.bitwidth // 8, is_single)
 
 
 def _as_type(operand: Operand, wanted: Any) -> Any:

@@ -1,9 +1,4 @@
-"""The mixer's rotations, up to three qubits in each pass over a tile.
-
-A rotation by θ is applied as ``1 + tan θ · J`` with ``J = [[0, -1], [1, 0]]``: one multiply-add
-a number. The phases make up for the missing ``cos θ``. Qubit 0 lies within a vector, and is
-rotated along with the phases.
-"""
+"""The mixer's passes over a contiguous block. Qubit 0, within a vector, goes with the phases."""
 
 from __future__ import annotations
 
@@ -22,15 +17,20 @@ from qiskit_qaoa_params.simulation.kernels.lanes import (
     emitted,
     loop,
 )
+from qiskit_qaoa_params.simulation.kernels.rotations import (
+    MAX_WIDTH,
+    Cell,
+    rotate,
+    unrotate,
+)
 from qiskit_qaoa_params.simulation.layers import Amplitudes
 
-# Eight vectors, and what it takes to rotate them, fill the 16 registers of AVX2.
-_WIDTHS = (1, 2, 3)
+_WIDTHS = range(1, MAX_WIDTH + 1)
 
 
 @subroutine
 def mix(state: Amplitudes, tangents: Vector) -> None:
-    """Rotate the highest bits of a tile's index, one for each tangent."""
+    """Rotate the highest bits of the block's index, one for each tangent."""
     done = 0
     while done < tangents.size:
         left = tangents.size - done
@@ -41,7 +41,10 @@ def mix(state: Amplitudes, tangents: Vector) -> None:
 
 @subroutine
 def unmix(state: Amplitudes, adjoint: Amplitudes, tangents: Vector, rates: Vector) -> float:
-    """Undo :func:`mix` on both, and return ``Σ rate_j Re⟨adjoint|J_j|state⟩`` as it was before."""
+    """Undo :func:`mix` on both, and return ``Σ rate_j Re⟨adjoint|J_j|state⟩`` as it was before.
+
+    Empty ``rates`` are all 1.
+    """
     done, overlap, weight = 0, 0.0, 1.0
     while done < tangents.size:
         left = tangents.size - done
@@ -62,6 +65,12 @@ def squared_cosines(tangents: Vector) -> float:
     return 1 / growth
 
 
+def with_rates(rates: Memory, width: int) -> Iterator[list[Value] | None]:
+    """Emit the body of a ``for`` statement twice: for no rates, and for the first ``width``."""
+    for has_rates in cases(rates.size.at_most(1), (False, True)):
+        yield [rates[bit] for bit in range(width)] if has_rates else None
+
+
 @subroutine
 def _next_width(left: int) -> int:
     """Two passes of two qubits are quicker than one of three and one of one."""
@@ -72,8 +81,8 @@ def _next_width(left: int) -> int:
 def _rotate(state: Memory, stride: Value, num_qubits: Value, tangents: Memory) -> None:
     for width in cases(num_qubits, _WIDTHS):
         forwards = [tangents[bit] for bit in range(width)]
-        for indices in _groups(state, stride, width):
-            _store_rotated(state, indices, [state.load(index) for index in indices], forwards)
+        for (group,) in groups([state], stride, width):
+            rotate(group, group, forwards)
 
 
 @emitted(types.float64)
@@ -88,36 +97,15 @@ def _unrotate(
     total = Sum(state)
     for width in cases(num_qubits, _WIDTHS):
         backwards = [-tangents[bit] for bit in range(width)]
-        overlaps = [Sum(state) for _ in range(width)]
-        for indices in _groups(state, stride, width):
-            kets = [state.load(index) for index in indices]
-            for k, index in enumerate(indices):
-                bra = adjoint.load(index)
-                for bit, overlap in enumerate(overlaps):
-                    partner = kets[k ^ 1 << bit]
-                    overlap.add(bra * (partner if k >> bit & 1 else -partner))
-            _store_rotated(state, indices, kets, backwards)
-            _store_rotated(adjoint, indices, [adjoint.load(i) for i in indices], backwards)
-        for bit, overlap in enumerate(overlaps):
-            total.add(overlap.value * rates[bit])
+        for weights in with_rates(rates, width):
+            for kets, bras in groups([state, adjoint], stride, width):
+                total.add(unrotate((kets, kets), (bras, bras), backwards, weights))
     return total.value.total()
 
 
-def _groups(state: Memory, stride: Value, width: int) -> Iterator[list[Value]]:
+def groups(blocks: list[Memory], stride: Value, width: int) -> Iterator[list[list[Cell]]]:
     """Loop over the sets of vectors whose indices differ in ``width`` bits from ``stride`` up."""
     size = 1 << width
-    for count in loop(state.size >> width, PAIR):
+    for count in loop(blocks[0].size >> width, PAIR):
         first = count + (count & -stride) * (size - 1)
-        yield [first + stride * k for k in range(size)]
-
-
-def _store_rotated(
-    state: Memory, indices: list[Value], vectors: list[Value], tangents: list[Value]
-) -> None:
-    for bit, tangent in enumerate(tangents):
-        for low in range(len(vectors)):
-            if (high := low | 1 << bit) != low:
-                zero, one = vectors[low], vectors[high]
-                vectors[low], vectors[high] = zero - one * tangent, one + zero * tangent
-    for index, vector in zip(indices, vectors, strict=True):
-        state[index] = vector
+        yield [[Cell(block, first + stride * k) for k in range(size)] for block in blocks]

@@ -1,7 +1,7 @@
 """The passes that read the costs: the phase ``exp(-iγC)``, the energy, and their adjoints.
 
-Each takes a tile's ``values`` and ``levels``, as in :class:`Costs`. With levels, the phases come
-from a table of the few values. Without, the table is filled anew for each stretch of the tile.
+Each takes a block's ``values`` and ``levels``, as in :class:`Costs`. The phases come from a table
+that :func:`tabulate` has filled: one for each level, or else one for each amplitude of the block.
 """
 
 from __future__ import annotations
@@ -12,6 +12,8 @@ from collections.abc import Iterator
 from numba import types
 from numpy.polynomial import Chebyshev, Polynomial
 
+from qiskit_qaoa_params.angles import Vector
+from qiskit_qaoa_params.simulation.kernels.compiler import subroutine
 from qiskit_qaoa_params.simulation.kernels.lanes import (
     PAIR,
     Memory,
@@ -22,25 +24,47 @@ from qiskit_qaoa_params.simulation.kernels.lanes import (
     loop,
     times,
 )
+from qiskit_qaoa_params.simulation.kernels.mixing import groups
+from qiskit_qaoa_params.simulation.kernels.rotations import rotated
+from qiskit_qaoa_params.simulation.layers import Amplitudes
 from qiskit_qaoa_params.simulation.tiling import PHASES_AT_ONCE
 
-TABLE_SIZE = 256
+MAX_LEVELS = 256
+FUSED_WIDTHS = (0, 2, 3)
+
+
+@subroutine
+def tabulate(table: Amplitudes, values: Vector, count: int, angle: float, scale: float) -> None:
+    """Fill the table with ``scale · exp(i angle v)`` for the first ``count`` values."""
+    _tabulate(table, values, count, angle, scale)
 
 
 @emitted()
 def apply_phases(
     state: Memory,
-    values: Memory,
     levels: Memory,
     table: Memory,
-    gamma: Value,
-    scale: Value,
+    stride: Value,
+    before: Memory,
+    after: Memory,
     tangent: Value,
 ) -> None:
-    """Multiply by ``scale · exp(-iγC)``, then rotate qubit 0."""
-    for index, _, phases in _with_phases(state, values, levels, table, -gamma, scale):
-        pair = times(state.load(index), phases)
-        state[index] = pair + _turned(pair, tangent)
+    """Rotate by ``before``, multiply by the phases, then rotate qubit 0 and by ``after``.
+
+    The rotations are those of the bits from ``stride`` up. They share this pass because a store
+    takes as long as rotating two qubits.
+    """
+    for width in cases(after.size, FUSED_WIDTHS):
+        old, new = ([tangents[bit] for bit in range(width)] for tangents in (before, after))
+        for has_levels in cases(levels.size.at_most(1), (False, True)):
+            for (group,) in groups([state], stride, width):
+                vectors = rotated([cell.load() for cell in group], old)
+                for k, cell in enumerate(group):
+                    phases = _phases(table, levels if has_levels else None, cell.index)
+                    pair = times(vectors[k], phases)
+                    vectors[k] = _with_first_qubit_turned(pair, tangent)
+                for cell, vector in zip(group, rotated(vectors, new), strict=True):
+                    cell.store(vector)
 
 
 @emitted()
@@ -50,23 +74,23 @@ def undo_phases(
     values: Memory,
     levels: Memory,
     table: Memory,
-    gamma: Value,
-    scale: Value,
     tangent: Value,
     overlaps: Memory,
 ) -> None:
-    """Undo :func:`apply_phases` on both.
+    """Undo the rotation of qubit 0 and the phases, on both.
 
     ``overlaps`` receives ``Re⟨adjoint|J_0|state⟩`` from before and ``Im⟨adjoint|C|state⟩`` from
     after.
     """
     by_rotation, by_cost = Sum(state), Sum(state)
-    for index, costs, phases in _with_phases(state, values, levels, table, gamma, scale):
-        ket, bra = state.load(index), adjoint.load(index)
-        by_rotation.add(bra * ket.shuffled(2, 3, 0, 1))
-        ket, bra = (times(pair - _turned(pair, tangent), phases) for pair in (ket, bra))
-        by_cost.add(bra * ket.shuffled(1, 0, 3, 2) * costs)
-        state[index], adjoint[index] = ket, bra
+    for has_levels in cases(levels.size.at_most(1), (False, True)):
+        known = levels if has_levels else None
+        for index in loop(state.size, PAIR):
+            ket, bra, phases = state.load(index), adjoint.load(index), _phases(table, known, index)
+            by_rotation.add(bra * ket.shuffled(2, 3, 0, 1))
+            ket, bra = (times(_with_first_qubit_turned(x, -tangent), phases) for x in (ket, bra))
+            by_cost.add(bra * ket.shuffled(1, 0, 3, 2) * _costs(values, known, index))
+            state[index], adjoint[index] = ket, bra
     overlaps[0] = (by_rotation.value * (-1, -1, 1, 1)).total()
     overlaps[1] = (by_cost.value * (1, -1, 1, -1)).total()
 
@@ -88,9 +112,9 @@ def multiply_by_cost(product: Memory, state: Memory, values: Memory, levels: Mem
         product[index] = state.load(index) * costs
 
 
-def _turned(pair: Value, tangent: Value) -> Value:
-    """Return ``tan θ · J`` on qubit 0."""
-    return pair.shuffled(2, 3, 0, 1) * (tangent.broadcast() * (-1, -1, 1, 1))
+def _with_first_qubit_turned(pair: Value, tangent: Value) -> Value:
+    """Return ``1 + tan θ · J`` on qubit 0."""
+    return pair.shuffled(2, 3, 0, 1).times_plus(tangent.broadcast() * (-1, -1, 1, 1), pair)
 
 
 def _with_costs(state: Memory, values: Memory, levels: Memory) -> Iterator[tuple[Value, Value]]:
@@ -100,23 +124,11 @@ def _with_costs(state: Memory, values: Memory, levels: Memory) -> Iterator[tuple
             yield index, _costs(values, levels if has_levels else None, index)
 
 
-def _with_phases(
-    state: Memory, values: Memory, levels: Memory, table: Memory, angle: Value, scale: Value
-) -> Iterator[tuple[Value, Value, Value]]:
-    """Loop over the pairs of amplitudes, with their costs and ``scale · exp(i angle C)``."""
-    for has_levels in cases(levels.size.at_most(1), (False, True)):
-        if has_levels:
-            _tabulate(table, values, 0, values.size, angle, scale)
-            for index in loop(state.size, PAIR):
-                first, second = (table.load(levels[index + k], 2) for k in range(PAIR))
-                yield index, _costs(values, levels, index), first.shuffled(0, 1, 2, 3, then=second)
-        else:
-            stretch = state.size.at_most(TABLE_SIZE)
-            for start in loop(state.size, stretch):
-                _tabulate(table, values, start, stretch, angle, scale)
-                for offset in loop(stretch, PAIR):
-                    index = start + offset
-                    yield index, _costs(values, None, index), table.load(offset)
+def _phases(table: Memory, levels: Memory | None, index: Value) -> Value:
+    if levels is None:
+        return table.load(index)
+    first, second = (table.load(levels[index + k], 2) for k in range(PAIR))
+    return first.shuffled(0, 1, 2, 3, then=second)
 
 
 def _costs(values: Memory, levels: Memory | None, index: Value) -> Value:
@@ -126,17 +138,16 @@ def _costs(values: Memory, levels: Memory | None, index: Value) -> Value:
     return first.shuffled(0, 0, 1, 1, then=second)
 
 
-def _tabulate(
-    table: Memory, values: Memory, start: Value | int, count: Value, angle: Value, scale: Value
-) -> None:
-    """Fill the table with ``scale · exp(i angle v)`` for ``count`` values.
+@emitted()
+def _tabulate(table: Memory, values: Memory, count: Value, angle: Value, scale: Value) -> None:
+    """Take sines and cosines many at a time.
 
     With the nearest whole turn taken off, ``r`` turns remain. Polynomials give ``cos πr`` and
     ``sin πr`` for ``|r| ≤ 1/2``, and doubling that angle needs no case for each quadrant.
     """
     interleave = [lane + half for lane in range(PHASES_AT_ONCE) for half in (0, PHASES_AT_ONCE)]
     for offset in loop(count, PHASES_AT_ONCE):
-        turns = values.load(offset + start, PHASES_AT_ONCE) * (angle * (1 / math.tau))
+        turns = values.load(offset, PHASES_AT_ONCE) * (angle * (1 / math.tau))
         rest = turns - turns.rounded()
         cosine, sine = _taylor(rest * rest, 0), _taylor(rest * rest, 1) * rest
         twice = cosine * (scale * 2)

@@ -1,123 +1,129 @@
-"""Where a tile lies in the state, and its copying to and from contiguous memory."""
+"""Where a tile lies in the state, and how its qubits are shared among the levels of cache."""
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from qiskit_qaoa_params.angles import Vector
-from qiskit_qaoa_params.simulation.kernels.compiler import subroutine
-from qiskit_qaoa_params.simulation.kernels.lanes import PAIR, Memory, Value, emitted, loop, times
+from qiskit_qaoa_params.simulation.kernels.compiler import inlined, subroutine
+from qiskit_qaoa_params.simulation.kernels.lanes import Memory, Value, emitted, loop
+from qiskit_qaoa_params.simulation.kernels.rotations import MAX_WIDTH
 from qiskit_qaoa_params.simulation.layers import Amplitudes
 from qiskit_qaoa_params.simulation.tiling import MIN_RUN, Tiling
 
-# i^k for k up to 5. Two entries on is the opposite sign.
-_POWERS_OF_I = np.array([1, 1j, -1, -1j, 1, 1j])
+_LINE = 4  # The amplitudes in a cache line.
+# Parts that lay a power of two apart would compete for the same few places in the cache.
+_GAP = 9 * _LINE
 
 
 class Tile(NamedTuple):
     """``size`` amplitudes: from ``origin`` on, a run of ``run`` in every ``size``.
 
-    The qubits from ``first_qubit`` up to ``end_qubit`` are those that this sweep mixes. They are
-    the highest bits of an index into the tile.
+    A sweep mixes the qubits from ``first`` up to ``end``, which are the highest bits of an index
+    into the tile. Those from ``outer`` up number its parts, which lie ``part_pitch`` apart: in
+    the state itself if each is contiguous there, and otherwise in scratch memory. Those from
+    ``middle`` up number the blocks of a part, each of which fits in the first level of cache.
     """
 
     origin: int
     size: int
     run: int
-    first_qubit: int
-    end_qubit: int
+    first: int
+    middle: int
+    outer: int
+    end: int
+    part_size: int
+    block_size: int
+    part_pitch: int
+    in_place: bool
 
 
 @subroutine
-def locate(tiling: Tiling, sweep: int, number: int) -> Tile:
+def locate(tiling: Tiling, sweep: int, number: int, block_bits: int, is_double: bool) -> Tile:
     """Return a tile of the low qubits in an even sweep, and of the high qubits in an odd one."""
     size = 1 << tiling.tile_bits
-    if sweep % 2 == 0:
-        return Tile(number * size, size, size, 1, tiling.tile_bits)
-    run = size >> (tiling.num_qubits - tiling.tile_bits)
-    return Tile(number * run, size, run, tiling.tile_bits, tiling.num_qubits)
+    run, first, end = size, 1, tiling.tile_bits
+    if sweep % 2:
+        run, first, end = size >> (tiling.num_qubits - end), end, tiling.num_qubits
+    part_bits = tiling.tile_bits - (MAX_WIDTH if tiling.num_tiles > 1 else 0)
+    outer = end - (tiling.tile_bits - part_bits)
+    # A pass over a whole part is slow, so it is made only for two qubits or more.
+    excess = min(part_bits - block_bits, outer - first)
+    middle = outer - (excess if excess > 1 else 0)
+    part_size = 1 << part_bits
+    block_size = part_size >> (outer - middle)
+    in_place = is_double and (run == size or (run == part_size and not tiling.folded))
+    pitch = part_size + _GAP if not in_place else part_size if run == size else size
+    return Tile(
+        number * run, size, run, first, middle, outer, end, part_size, block_size, pitch, in_place
+    )
 
 
-@subroutine
-def gather(tiling: Tiling, tile: Tile, state: Amplitudes, scratch: Amplitudes) -> Amplitudes:
-    """Return the tile's amplitudes: a view if they are contiguous, and else a copy.
-
-    Runs that lie a power of two apart would compete for the same few places in the cache.
-    """
-    if tile.run == tile.size:
-        return state[tile.origin : tile.origin + tile.size]
-    last = (1 << tiling.num_qubits) - 1
-    factors = _POWERS_OF_I[tiling.num_qubits % 4 :]
-    for row in range(tile.size // tile.run):
-        index = tile.origin + row * tile.size
-        if index < state.size:
-            _copy(scratch, row * tile.run, state, index, tile.run)
-        else:
-            _mirror(scratch, row * tile.run, state, last - index, tile.run, index, factors)
-    return scratch
+@inlined
+def new_scratch(tiling: Tiling) -> Amplitudes:
+    """Return room for a tile's parts and the gaps between them, from the start of a cache line."""
+    room = np.empty((1 << tiling.tile_bits) + (_GAP << MAX_WIDTH) + _LINE, np.complex128)
+    return room[(-np.int64(room.ctypes.data) // room.itemsize) % _LINE :]
 
 
-@subroutine
-def scatter(tiling: Tiling, tile: Tile, state: Amplitudes, scratch: Amplitudes) -> None:
-    """Write back what :func:`gather` copied."""
-    if tile.run == tile.size:
-        return
-    last = (1 << tiling.num_qubits) - 1
-    factors = _POWERS_OF_I[tiling.num_qubits % 4 :]
-    for row in range(tile.size // tile.run):
-        index = tile.origin + row * tile.size
-        if index < state.size:
-            _copy(state, index, scratch, row * tile.run, tile.run)
-        else:
-            image = last - (index + tile.run - 1)
-            _mirror(state, image, scratch, (row + 1) * tile.run - 1, tile.run, image, factors)
+@inlined
+def bench(tile: Tile, state: Amplitudes, scratch: Amplitudes) -> Amplitudes:
+    """Return where the tile's parts are worked on."""
+    return state.view(np.complex128)[tile.origin :] if tile.in_place else scratch
 
 
-@subroutine
+@inlined
+def part(tile: Tile, bench: Amplitudes, number: int) -> Amplitudes:
+    """Return one of the tile's parts."""
+    return bench[number * tile.part_pitch :][: tile.part_size]
+
+
+@inlined
 def gather_costs(
-    tile: Tile, values: Vector, levels: NDArray[np.uint8], scratch: Vector
+    tiling: Tiling, tile: Tile, values: Vector, levels: NDArray[np.uint8], scratch: Vector
 ) -> tuple[Vector, NDArray[np.uint8]]:
-    """Return the values and levels of the tile's amplitudes, as :func:`gather` orders them."""
+    """Return the values and levels of the tile's amplitudes, in the order of its index."""
     if tile.run == tile.size:
         if levels.size:
             return values, levels[tile.origin :]
         return values[tile.origin :], levels
     if levels.size:
         gathered = scratch.view(np.uint8)
-        _copy_runs(gathered, levels, tile.origin, tile.size, tile.run)
+        _gather(tiling, tile, levels, gathered)
         return values, gathered
-    _copy_runs(scratch, values, tile.origin, tile.size, tile.run)
+    _gather(tiling, tile, values, scratch)
     return scratch, levels
+
+
+@inlined
+def costs_from(
+    start: int, values: Vector, levels: NDArray[np.uint8]
+) -> tuple[Vector, NDArray[np.uint8]]:
+    """Return a tile's values and levels from its index ``start`` on."""
+    return (values, levels[start:]) if levels.size else (values[start:], levels)
+
+
+@subroutine
+def _gather(tiling: Tiling, tile: Tile, source: NDArray[Any], target: NDArray[Any]) -> None:
+    """In the half that is not stored, an assignment costs what its complement does."""
+    for row in range(tile.size // tile.run):
+        index = tile.origin + row * tile.size
+        if index < source.size:
+            _copy(target, row * tile.run, source, index, tile.run)
+        else:
+            _copy_down(target, row * tile.run, source, (1 << tiling.num_qubits) - index, tile.run)
 
 
 @emitted()
 def _copy(target: Memory, start: Value, source: Memory, origin: Value, count: Value) -> None:
     for offset in loop(count, MIN_RUN):
-        target.copy(start + offset, source, origin + offset, MIN_RUN)
+        target.copy(start + offset, source, origin + offset, range(MIN_RUN))
 
 
 @emitted()
-def _copy_runs(target: Memory, source: Memory, origin: Value, size: Value, run: Value) -> None:
-    for row in loop(size // run):
-        for offset in loop(run, MIN_RUN):
-            target.copy(row * run + offset, source, origin + row * size + offset, MIN_RUN)
-
-
-@emitted()
-def _mirror(
-    target: Memory,
-    start: Value,
-    source: Memory,
-    origin: Value,
-    count: Value,
-    index: Value,
-    factors: Memory,
-) -> None:
-    """Copy downwards from ``origin`` by ``φ(x) = iⁿ (-1)^|x| φ(~x)``, for x from ``index`` up."""
-    for offset in loop(count, PAIR):
-        factor = factors.load((index + offset).parity() * 2, 2).shuffled(0, 1, 0, 1)
-        pair = source.load(origin - offset - 1).shuffled(2, 3, 0, 1)
-        target[start + offset] = times(pair, factor * (1, 1, -1, -1))
+def _copy_down(target: Memory, start: Value, source: Memory, end: Value, count: Value) -> None:
+    for offset in loop(count, MIN_RUN):
+        target.copy(start + offset, source, end - offset - MIN_RUN, range(MIN_RUN)[::-1])

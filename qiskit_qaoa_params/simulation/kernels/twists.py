@@ -6,8 +6,10 @@ for both: the columns' factors first, and then the rows'.
 
 from __future__ import annotations
 
+import numpy as np
+
 from qiskit_qaoa_params.angles import Vector
-from qiskit_qaoa_params.simulation.kernels.compiler import subroutine
+from qiskit_qaoa_params.simulation.kernels.compiler import inlined, subroutine
 from qiskit_qaoa_params.simulation.kernels.lanes import (
     PAIR,
     Memory,
@@ -18,11 +20,18 @@ from qiskit_qaoa_params.simulation.kernels.lanes import (
 )
 from qiskit_qaoa_params.simulation.kernels.tiles import Tile
 from qiskit_qaoa_params.simulation.layers import Amplitudes
+from qiskit_qaoa_params.simulation.tiling import Tiling
+
+
+@inlined
+def new_edges(tiling: Tiling) -> Amplitudes:
+    """Return room for the factors of a tile's columns and rows."""
+    return np.empty(2 << (tiling.tile_bits + 1) // 2, np.complex128)
 
 
 @subroutine
-def twist(tile: Tile, state: Amplitudes, diagonals: Amplitudes, edges: Amplitudes) -> None:
-    """Multiply each amplitude by ``Π diagonals[j, x_j]``."""
+def prepare(tile: Tile, diagonals: Amplitudes, edges: Amplitudes) -> None:
+    """Set the factors whose product is ``Π diagonals[j, x_j]``."""
     columns, rows = _split(tile, edges)
     columns[0] = rows[0] = common = 1 + 0j
     for qubit in range(len(diagonals)):
@@ -36,18 +45,42 @@ def twist(tile: Tile, state: Amplitudes, diagonals: Amplitudes, edges: Amplitude
             edge[k] *= diagonals[qubit, 0]
     for k in range(rows.size):
         rows[k] *= common
-    _multiply(state, columns, rows)
 
 
 @subroutine
-def twist_overlaps(
-    tile: Tile, state: Amplitudes, adjoint: Amplitudes, edges: Amplitudes, overlaps: Vector
+def fill(tile: Tile, block: Amplitudes, start: int, edges: Amplitudes) -> None:
+    """Set the block that starts at the tile's index ``start`` to the prepared product."""
+    columns, rows = _within(tile, edges, start, block.size)
+    _fill(block, columns, rows)
+
+
+@subroutine
+def multiply(tile: Tile, block: Amplitudes, start: int, edges: Amplitudes) -> None:
+    """Multiply that block by it."""
+    columns, rows = _within(tile, edges, start, block.size)
+    _multiply(block, columns, rows)
+
+
+@subroutine
+def clear(edges: Amplitudes) -> None:
+    """Make ready for :func:`sum_crossed`."""
+    for k in range(edges.size):
+        edges[k] = 0
+
+
+@subroutine
+def sum_crossed(
+    tile: Tile, ket: Amplitudes, bra: Amplitudes, start: int, edges: Amplitudes
 ) -> None:
-    """Set ``overlaps[j]`` to ``Im⟨adjoint|x_j|state⟩``, where ``x_j`` is the bit of qubit j."""
+    """Add a block's share of ``Im⟨bra|ket⟩`` to the sums along the edges."""
+    columns, rows = _within(tile, edges, start, ket.size)
+    _sum_crossed(ket, bra, columns, rows)
+
+
+@subroutine
+def overlaps_by_qubit(tile: Tile, edges: Amplitudes, overlaps: Vector) -> None:
+    """Set ``overlaps[j]`` to ``Im⟨bra|x_j|ket⟩``, where ``x_j`` is the bit of qubit j."""
     columns, rows = _split(tile, edges)
-    for k in range(columns.size):
-        columns[k] = 0
-    _sum_crossed(state, adjoint, columns, rows)
     for qubit in range(overlaps.size):
         stride = _stride(tile, qubit)
         edge, bit = (columns, stride) if stride < columns.size else (rows, stride // columns.size)
@@ -57,12 +90,18 @@ def twist_overlaps(
                 overlaps[qubit] += edge[k].real - edge[k].imag
 
 
-@subroutine
+@inlined
 def _split(tile: Tile, edges: Amplitudes) -> tuple[Amplitudes, Amplitudes]:
     width = PAIR
     while width * width < tile.size:
         width *= 2
     return edges[:width], edges[width : width + tile.size // width]
+
+
+@inlined
+def _within(tile: Tile, edges: Amplitudes, start: int, size: int) -> tuple[Amplitudes, Amplitudes]:
+    columns, rows = _split(tile, edges)
+    return columns, rows[start // columns.size : (start + size) // columns.size]
 
 
 @subroutine
@@ -72,6 +111,14 @@ def _stride(tile: Tile, qubit: int) -> int:
     if stride < tile.run:
         return stride
     return stride // tile.size * tile.run if tile.run < tile.size else 0
+
+
+@emitted()
+def _fill(state: Memory, columns: Memory, rows: Memory) -> None:
+    for row in loop(rows.size):
+        factor = rows.load(row, 2).shuffled(0, 1, 0, 1)
+        for column in loop(columns.size, PAIR):
+            state[row * columns.size + column] = times(columns.load(column), factor)
 
 
 @emitted()
