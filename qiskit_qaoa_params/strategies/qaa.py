@@ -13,6 +13,8 @@ from qiskit_qaoa_params.problems import Problem
 from qiskit_qaoa_params.schedules import PassageSchedule, ramp, resampled
 from qiskit_qaoa_params.strategies.strategy import OptimizingStrategy, Strategy
 
+_PAPERS_LARGEST = 20
+
 
 @dataclass(frozen=True, kw_only=True)
 class QAAInit(Strategy):
@@ -45,10 +47,15 @@ def normalized_ramp(problem: Problem, depth: int) -> Angles:
 def ramp_family(
     problem: Problem, depth: int, saved: Angles | None = None
 ) -> tuple[PassageSchedule, Vector]:
-    """Return Eq. 21's schedule and its start ``(θ, ρ) = (π/4, √2)``, or those of saved angles."""
+    """Return Eq. 21's schedule and its start ``(θ, ρ) = (π/4, √2)``, or those of saved angles.
+
+    The paper's ramp shrinks as 1/n. On a large problem it would start where no slope is left, so
+    there it keeps the size that it has on the paper's largest.
+    """
     if saved is not None:
         schedule = PassageSchedule(resampled(saved, depth), knots=1)
         return schedule, schedule.origin
     full = normalized_ramp(problem, depth)
-    base = Angles(full.gammas / math.sqrt(2), full.betas / math.sqrt(2))
+    factor = max(1, problem.num_variables / _PAPERS_LARGEST) / math.sqrt(2)
+    base = Angles(factor * full.gammas, factor * full.betas)
     return PassageSchedule(base, knots=1), np.array([math.pi / 4, math.sqrt(2)])
