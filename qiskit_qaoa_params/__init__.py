@@ -62,6 +62,7 @@ if TYPE_CHECKING:
     from qiskit_qaoa_params.circuits import CostGate, qaoa_circuit
     from qiskit_qaoa_params.evaluators.estimator import EstimatorEvaluator
     from qiskit_qaoa_params.evaluators.sampler import SamplerEvaluator
+    from qiskit_qaoa_params.primitives import QAOAEstimator, QAOASampler
 
 __all__ = [
     "ITLW",
@@ -90,6 +91,8 @@ __all__ = [
     "Problem",
     "Proxy",
     "QAAInit",
+    "QAOAEstimator",
+    "QAOASampler",
     "QAOAWarning",
     "Qubo",
     "RandomStart",
@@ -127,6 +130,8 @@ __all__ = [
 _ON_FIRST_USE = {
     "CostGate": "circuits",
     "EstimatorEvaluator": "evaluators.estimator",
+    "QAOAEstimator": "primitives",
+    "QAOASampler": "primitives",
     "SamplerEvaluator": "evaluators.sampler",
     "qaoa_circuit": "circuits",
 }
