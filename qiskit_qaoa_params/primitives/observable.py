@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import defaultdict
 
-import numpy as np
 from qiskit.quantum_info import SparseObservable, SparsePauliOp
 
 from qiskit_qaoa_params.primitives.costs import Cost
@@ -19,14 +18,14 @@ class Observable:
     """
 
     def __init__(self, observable: SparseObservable, cost: Cost) -> None:
-        operator = SparsePauliOp.from_sparse_observable(observable)
-        is_diagonal = ~operator.paulis.x.any(axis=1)
-        masks = operator.paulis.z[is_diagonal] @ (1 << np.arange(operator.num_qubits))
-        weights = operator.coeffs[is_diagonal].real
         self._products: dict[int, float] = defaultdict(float)
-        for mask, weight in zip(masks.tolist(), weights.tolist(), strict=True):
-            self._products[mask] += weight
-        self._rest = None if is_diagonal.all() else operator[~is_diagonal]
+        rest = []
+        for letters, qubits, weight in observable.as_paulis().to_sparse_list():
+            if letters.strip("Z"):
+                rest.append((letters, qubits, weight))
+            else:
+                self._products[sum(1 << qubit for qubit in qubits)] += weight.real
+        self._rest = SparsePauliOp.from_sparse_list(rest, observable.num_qubits) if rest else None
         self.of_cost = cost.express(self._products) if self._rest is None else None
 
     def mean(self, outcome: Outcome) -> float:

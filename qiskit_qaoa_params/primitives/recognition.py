@@ -7,10 +7,13 @@ every parameter set, so it holds for any expression, and bound circuits are no s
 from __future__ import annotations
 
 import math
+from collections import deque
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from qiskit import QuantumCircuit
+from qiskit.circuit import Barrier, Measure
 
 from qiskit_qaoa_params.angles import Angles
 from qiskit_qaoa_params.primitives.costs import Cost, factorise
@@ -18,6 +21,8 @@ from qiskit_qaoa_params.primitives.layout import Layout, layout_of
 from qiskit_qaoa_params.primitives.outcome import Outcome
 from qiskit_qaoa_params.primitives.steps import NotQAOAError, steps_of
 from qiskit_qaoa_params.primitives.sums import Table, agree
+
+_RECENT: deque[tuple[Any, Layout]] = deque(maxlen=4)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +52,7 @@ def recognise(circuit: QuantumCircuit, values: Table) -> Sweep:
     Raises:
         NotQAOAError: It is not provably QAOA, with one cost, at them all.
     """
-    layout = layout_of(circuit.num_qubits, steps_of(circuit))
+    layout = _layout(circuit)
     parameters = list(circuit.parameters)
     mixers = layout.mixers.at(parameters, values)
     if not agree(mixers, mixers[..., :1]):
@@ -56,6 +61,19 @@ def recognise(circuit: QuantumCircuit, values: Table) -> Sweep:
     cost, gammas = factorise(circuit.num_qubits, layout.terms, layout.phases.at(parameters, values))
     batch = list(map(Angles, gammas, -mixers[..., 0] / 2, np.tan(tilts)))
     return Sweep(cost, batch, last_turns, layout.measured)
+
+
+def _layout(circuit: QuantumCircuit) -> Layout:
+    """Qiskit's own gates hide nothing that can change, so a list of them need only be compared."""
+    content = list(circuit.qubits), list(circuit.clbits), circuit.data[:]
+    for known, layout in tuple(_RECENT):
+        if known == content:
+            return layout
+    layout = layout_of(circuit.num_qubits, steps_of(circuit))
+    others = (each.operation for each in content[-1] if not each.is_standard_gate())
+    if all(getattr(each, "base_class", None) in (Barrier, Measure) for each in others):
+        _RECENT.appendleft((content, layout))
+    return layout
 
 
 def _tilts(layout: Layout, turns: Table) -> tuple[Table, Table]:

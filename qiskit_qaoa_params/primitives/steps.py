@@ -1,7 +1,7 @@
 """Reads a circuit into immutable steps: all that its state depends on, and nothing else.
 
-The steps are the key under which an analysis is cached. They are read afresh at every call, so no
-edit to a circuit, or to a definition inside it, can meet the analysis of what it was before.
+The steps are the key under which an analysis is cached. A circuit with gates of its own is read
+afresh at every call, so no edit to a definition can meet the analysis of what it was before.
 """
 
 from __future__ import annotations

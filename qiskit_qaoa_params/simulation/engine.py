@@ -22,6 +22,7 @@ _LARGEST_SPREAD = 1 << 17
 # Bounds the memory that the gates of a long batch take, and the wait for an interrupt.
 _CIRCUITS_AT_ONCE = 512
 _CACHE_LINE = 64
+_STAGGER = 549 * _CACHE_LINE
 _SPARE_BUFFERS = 2
 
 
@@ -33,6 +34,7 @@ class Engine:
         self.tiling = tiling
         self.dtype = dtype
         self._threads = threads
+        self._stagger = 0
         self._spares: list[Amplitudes] = []
         padding = -costs.values.size % PHASES_AT_ONCE
         values = np.pad(costs.values, (0, padding)) if padding else costs.values
@@ -64,7 +66,9 @@ class Engine:
         except IndexError:
             check_fits(self.tiling.num_qubits, self.dtype.itemsize >> self.tiling.folded, what)
         size = self.tiling.size * self.dtype.itemsize
-        memory = np.empty(size + _CACHE_LINE, dtype=np.uint8)
+        # A state and its adjoint are read together, so they must not share places in a cache.
+        self._stagger = stagger = _STAGGER - self._stagger
+        memory = np.empty(size + stagger + _CACHE_LINE, dtype=np.uint8)[stagger:]
         return memory[-memory.ctypes.data % _CACHE_LINE :][:size].view(self.dtype)
 
     def release(self, buffer: Amplitudes) -> None:
@@ -78,9 +82,18 @@ class Engine:
         The cost's constant is left out.
         """
         shares = np.empty((len(layers.gammas), self.tiling.num_tiles))
-        threads = 1 if alone else self._team_size(layers.gammas.size + 1)
+        threads = (
+            1 if alone or self.tiling.num_tiles == 1 else self._team_size(layers.gammas.size + 1)
+        )
         self._launch(_forward_kernel(), threads, *self._problem, layers, state, shares)
-        return self._total(shares, axis=1)
+        return shares[:, 0] if self.tiling.num_tiles == 1 else self._total(shares, axis=1)
+
+    def energy(self, layers: Layers) -> float:
+        """Return one circuit's ``⟨C⟩``, and keep no state."""
+        state = self.borrow()
+        varying = self.evolve(layers, state).item()
+        self.release(state)
+        return self.costs.constant + varying
 
     def energies(self, count: int, depth: int, layers_of: Callable[[slice], Layers]) -> Vector:
         """Return ``⟨C⟩`` for each circuit. Small states get a thread each, as they share badly.
@@ -89,7 +102,7 @@ class Engine:
         """
         threads = min(self._threads, count * depth * self.tiling.size // _WORK_PER_THREAD)
         spread = 1 < threads <= count and self.tiling.size <= _LARGEST_SPREAD
-        step = min(-(-count // (4 * threads)) if spread else count, _CIRCUITS_AT_ONCE)
+        step = min(-(-count // (8 * threads)) if spread else count, _CIRCUITS_AT_ONCE)
         parts = iter([slice(first, first + step) for first in range(0, count, step)])
         energies = np.empty(count)
 

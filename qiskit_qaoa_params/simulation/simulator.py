@@ -71,7 +71,8 @@ class Simulator:
 
     def energy(self, angles: Angles) -> float:
         """Return ``⟨C⟩``."""
-        return self.run(angles).energy()
+        is_biased = self._is_biased(angles)
+        return self._engine_for(is_biased).energy(self._circuits([angles], is_biased).layers)
 
     def energies(self, batch: Iterable[Angles]) -> Vector:
         """Return ``⟨C⟩`` for each set of angles. On small problems this is faster than a loop."""
@@ -105,8 +106,10 @@ class Simulator:
         return self.run(angles).statevector()
 
     def _is_biased(self, angles: Angles) -> bool:
+        if angles.biases is None:
+            return False
         check_biases(angles, self._num_qubits)
-        return angles.biases is not None and bool(angles.biases.any())
+        return bool(angles.biases.any())
 
     def _engine_for(self, is_biased: bool) -> Engine:
         return self._engine.unfolded if is_biased else self._engine

@@ -9,12 +9,20 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from functools import cache
 
+_most_cores = sys.maxsize
+
 
 def usable_cores() -> int:
     """Return the number of cores that this process may run on."""
     if sys.platform == "linux":
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+        return min(len(os.sched_getaffinity(0)), _most_cores)
+    return min(os.cpu_count() or 1, _most_cores)
+
+
+def limit_cores(cores: int) -> None:
+    """Use no more cores from now on, because other processes have the rest."""
+    global _most_cores
+    _most_cores = cores
 
 
 def run_together(work: Callable[[], None], threads: int, *, join: bool = True) -> None:
