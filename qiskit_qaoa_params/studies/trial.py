@@ -1,0 +1,132 @@
+"""One run of a study: what it is, and how it ends."""
+
+from __future__ import annotations
+
+import json
+import time
+import warnings
+from dataclasses import asdict, dataclass
+from functools import cached_property, lru_cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from qiskit_qaoa_params.evaluators.journal import digest
+from qiskit_qaoa_params.problems import Problem
+from qiskit_qaoa_params.result import Result, Score
+from qiskit_qaoa_params.simulation import Simulator
+from qiskit_qaoa_params.solve import solve
+from qiskit_qaoa_params.studies.backends import Backend
+from qiskit_qaoa_params.studies.budgets import Budget
+from qiskit_qaoa_params.studies.instances import Instance
+from qiskit_qaoa_params.studies.methods import Method
+from qiskit_qaoa_params.studies.store import Row
+
+_LONGEST_REASON = 1000
+
+
+class Outcome(NamedTuple):
+    """How a run ended.
+
+    Attributes:
+        row: Its columns of the frame.
+        result: Its result as JSON, unless it failed.
+        warnings: Those that it gave.
+        unstored_reason: Why it failed, in words that may hold a secret.
+    """
+
+    row: Row
+    result: str | None = None
+    warnings: tuple[str, ...] = ()
+    unstored_reason: str | None = None
+
+    @classmethod
+    def failure(cls, reason: str) -> Outcome:
+        """Return the outcome of a run that has no result."""
+        line = " ".join(reason.encode(errors="backslashreplace").decode().split())
+        return cls({"status": "failed", "error": line[:_LONGEST_REASON]})
+
+
+@dataclass(frozen=True)
+class Trial:
+    """All that decides a run. It names no file, so that it can run on any machine."""
+
+    instance: Instance
+    method: Method
+    depth: int
+    backend: Backend
+    budget: Budget
+    seed: int
+    readout_shots: int | None
+
+    @cached_property
+    def id(self) -> str:
+        """Stands for the run's content. The letter keeps it from being read as a number."""
+        parts = self.instance, self.method, self.backend, self.budget
+        identities = [part.identity for part in parts]
+        return "r" + digest([*identities, self.depth, self.seed, self.readout_shots])
+
+    def labels(self) -> Row:
+        """Return the columns of the frame that are known before the run."""
+        return {
+            "id": self.id,
+            "group": self.instance.group,
+            "problem": self.instance.label,
+            **self.instance.problem.summary(),
+            "strategy": self.method.label,
+            "depth": self.depth,
+            "backend": self.backend.label,
+            "noise": self.backend.flags.get("two_qubit_error", 0.0),
+            "shots_per_evaluation": self.backend.flags.get("shots"),
+            "budget": self.budget.label,
+            "max_shots": self.budget.limits.get("max_shots"),
+            "seed": self.seed,
+        }
+
+    def solve(self, limits: dict[str, Any], journal: Path | None = None) -> Outcome:
+        """Run within ``limits``, and raise whatever the run raises."""
+        start = time.perf_counter()
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("default", UserWarning)
+            result = solve(
+                self.instance.problem,
+                self.method.strategy,
+                self.depth,
+                evaluator=self.backend.evaluator(),
+                readout_shots=self.readout_shots,
+                journal=journal,
+                # Instances get noise of their own, while rivals on one instance start alike.
+                seed=int(digest([self.instance.identity, self.seed])[:12], 16),
+                **limits,
+            )
+        if result.interrupted:  # Half a run must not pass for a whole one.
+            raise KeyboardInterrupt
+        seconds = time.perf_counter() - start
+        return Outcome(
+            {"status": "done", "error": "", **_figures(result), "seconds": seconds},
+            json.dumps(result.to_dict(), allow_nan=False),
+            tuple(str(each.message) for each in caught if issubclass(each.category, UserWarning)),
+        )
+
+    def __str__(self) -> str:
+        settings = self.instance.label, self.method.label, self.backend.label, self.budget.label
+        return ", ".join([*filter(None, settings), f"depth {self.depth}", f"seed {self.seed}"])
+
+
+def _figures(result: Result) -> Row:
+    ideal = result.ideal or Score()
+    knows_optimum = ideal.approximation_ratio is not None
+    return {
+        "max_shots": result.limits["max_shots"],
+        **{name: getattr(result, name) for name in asdict(ideal)},
+        "ideal_energy": ideal.energy,
+        "ideal_success_probability": ideal.success_probability,
+        "ideal_approximation_ratio": ideal.approximation_ratio,
+        "lowest_cost": _lowest_cost(result.problem) if knows_optimum else None,
+        "best_cost": result.best and result.best.cost,
+        **result.ledger.counts(),
+    }
+
+
+@lru_cache(maxsize=4)
+def _lowest_cost(problem: Problem) -> float:
+    return Simulator(problem.compact()[0]).cost_bounds[0]
