@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import html
 import json
 import os
 import platform
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import cache
 from importlib import metadata
@@ -102,6 +104,44 @@ class Evaluation(Score):
             "qubit_variables": list(self.qubit_variables),
         }
 
+    def _repr_html_(self) -> str:
+        """Return the table that Jupyter shows."""
+        cell = 'style="text-align: left"'
+        rows = (
+            f"<tr><th {cell}>{html.escape(name)}</th><td {cell}>{html.escape(text)}</td></tr>"
+            for name, text in self._rows()
+        )
+        # Jupyter takes text between dollar signs for a formula, except under these classes.
+        return f'<table class="tex2jax_ignore mathjax_ignore">{"".join(rows)}</table>'
+
+    def _rows(self) -> Iterator[tuple[str, str]]:
+        yield (
+            "Problem",
+            "{kind}, {num_variables:,} variables, {num_terms:,} terms".format_map(
+                self.problem.summary()
+            ),
+        )
+        values = f"{self.shots:,} shots a value" if self.shots else "exact values"
+        yield "Setting", f"depth {self.depth}, {self.backend}, {values}, seed {self.seed}"
+        for name, angles in self.angles.to_dict().items():
+            if angles is not None:
+                yield name.capitalize(), _listed(angles)
+        for name in ("energy", "success_probability", "approximation_ratio"):
+            value, ideal = getattr(self, name), getattr(self.ideal, name, None)
+            text = "not known" if value is None else f"{value:.6g}"
+            if name == "energy" and self.energy_error:
+                text += f" ± {self.energy_error:.2g}"
+            if ideal is not None and text != f"{ideal:.6g}":
+                text += f" (ideal: {ideal:.6g})"
+            yield name.replace("_", " ").capitalize(), text
+        if self.best is not None:
+            yield "Best assignment", _listed(self.best.assignment)
+            yield "Best cost", f"{self.best.cost:.10g}"
+        spent = (f"{name} {n:,.12g}" for name, n in self.ledger.counts().items() if n)
+        yield "Spent", ", ".join(spent) or "nothing"
+        for note in self.notes:
+            yield "Note", note
+
 
 @dataclass(frozen=True, kw_only=True)
 class Result(Evaluation):
@@ -181,6 +221,10 @@ class Result(Evaluation):
             **{name: data[name] for name in as_they_are},
         )
 
+    def _rows(self) -> Iterator[tuple[str, str]]:
+        yield "Strategy", self.strategy + (" (interrupted)" if self.interrupted else "")
+        yield from super()._rows()
+
 
 @cache
 def installed_versions() -> dict[str, str]:
@@ -192,3 +236,8 @@ def installed_versions() -> dict[str, str]:
         except metadata.PackageNotFoundError:
             versions[package] = "not installed"
     return versions
+
+
+def _listed(values: Sequence[float], limit: int = 100) -> str:
+    rest = f" and {len(values) - limit:,} more" if len(values) > limit else ""
+    return " ".join(f"{value:.4g}" for value in values[:limit]) + rest

@@ -34,6 +34,7 @@ def solve_command(
     kind: arguments.Kind = None,
     seed: arguments.Seed = None,
     out: Annotated[Path | None, Option(help="Also save the whole result here, as JSON.")] = None,
+    plot: Annotated[Path | None, Option(help="Also draw the run here: .png, .svg or .pdf.")] = None,
     json: arguments.Json = False,
     max_shots: Annotated[int | None, _spending("With the readout's and mitigation's.")] = None,
     max_evaluations: Annotated[
@@ -56,6 +57,8 @@ def solve_command(
 ) -> None:
     """Find angles for a problem, and measure an assignment with them."""
     arguments.check_output(out, file, journal)
+    if plot is not None:
+        _check_plot(plot, out, file, journal)
     chosen = make_strategy(strategy, arguments.settings("--set", settings))
     problem = read_problem(file, kind=kind)
     limits = checked_limits(max_shots, max_evaluations, max_qpu_seconds)
@@ -83,6 +86,19 @@ def solve_command(
     finally:
         if out is not None:
             result.save(out)
+    if plot is not None:  # Last, so that its failure loses nothing.
+        from qiskit_qaoa_params.analysis.plots import save_overview
+
+        save_overview(result, plot)
+
+
+def _check_plot(plot: Path, out: Path | None, *inputs: str | Path | None) -> None:
+    from qiskit_qaoa_params.analysis.plots.sheet import image_format
+
+    arguments.check_output(plot, *inputs)
+    image_format(plot)
+    if out is not None and out.resolve() == plot.resolve():
+        raise InputError(f"{plot}: --plot and --out must be different files")
 
 
 def evaluate_command(

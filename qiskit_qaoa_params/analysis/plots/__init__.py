@@ -1,0 +1,28 @@
+"""Plots of runs and of studies. Each draws on ``ax``, or on new axes, and returns them."""
+
+from qiskit_qaoa_params.analysis.plots.runs import biases, convergence, passage, schedule
+from qiskit_qaoa_params.analysis.plots.sheet import save_overview
+from qiskit_qaoa_params.analysis.plots.states import cost_distribution, landscape, proxy_landscape
+from qiskit_qaoa_params.analysis.plots.studies import (
+    by_depth,
+    by_noise,
+    by_size,
+    quality_against_cost,
+    ranking,
+)
+
+__all__ = [
+    "biases",
+    "by_depth",
+    "by_noise",
+    "by_size",
+    "convergence",
+    "cost_distribution",
+    "landscape",
+    "passage",
+    "proxy_landscape",
+    "quality_against_cost",
+    "ranking",
+    "save_overview",
+    "schedule",
+]

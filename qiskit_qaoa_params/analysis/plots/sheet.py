@@ -1,0 +1,64 @@
+"""The plots of one run on one sheet, as ``solve --plot`` writes it."""
+
+from __future__ import annotations
+
+import io
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from qiskit_qaoa_params.analysis.plots import canvas, runs, states
+from qiskit_qaoa_params.errors import InputError, TooLargeError, excerpt
+from qiskit_qaoa_params.result import Result
+
+_FORMATS = ("png", "svg", "pdf")
+
+
+def save_overview(result: Result, path: str | os.PathLike[str]) -> None:
+    """Write a run's schedule, convergence, costs and any biases as a PNG, SVG or PDF file.
+
+    It needs no display, and leaves pyplot alone.
+
+    Raises:
+        InputError: The suffix is none of those, or the file cannot be written.
+    """
+    kind, image = image_format(path), io.BytesIO()
+    _overview(result).savefig(image, format=kind, dpi=130)
+    try:
+        Path(path).write_bytes(image.getvalue())
+    except OSError as error:
+        raise InputError(f"{path}: cannot write it: {error.strerror}") from None
+
+
+def image_format(path: str | os.PathLike[str]) -> str:
+    """Return the format that the suffix names, or refuse it."""
+    kind = Path(path).suffix.lower().removeprefix(".")
+    if kind not in _FORMATS:
+        raise InputError(f"{path}: the name of a plot must end in .png, .svg or .pdf")
+    return kind
+
+
+def _overview(result: Result) -> Figure:
+    if not isinstance(result, Result):
+        raise InputError(f"expected the result of solve, not {excerpt(result)}")
+    second = runs.passage if result.angles.biases is None else runs.biases
+    panels: list[Callable[..., Axes]] = [runs.schedule, second, runs.convergence, _costs]
+    figure = Figure(figsize=(11, 7.5), layout="constrained")
+    for panel, ax in zip(panels, figure.subplots(2, 2).flat, strict=True):
+        panel(result, ax=ax)
+    problem = f"{result.problem.kind} with {result.problem.num_variables:,} variables"
+    title = f"{result.strategy} at depth {result.depth} on {result.backend}: {problem}"
+    figure.suptitle(canvas.literal(title, width=110))
+    return figure
+
+
+def _costs(result: Result, *, ax: Axes) -> Axes:
+    # Where the run itself found a simulation too dear, a plot must not start one.
+    if result.ideal is not None and result.ideal.success_probability is not None:
+        with suppress(TooLargeError):
+            return states.cost_distribution(result, ax=ax)
+    return canvas.blank(canvas.axes(ax, "Cost", "Probability"), "Too large to simulate")

@@ -1,0 +1,183 @@
+"""Plots of a study: a series for each strategy, with confidence intervals over the instances."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import EngFormatter, FuncFormatter
+
+from qiskit_qaoa_params.analysis.plots import canvas
+from qiskit_qaoa_params.analysis.ranking import (
+    METRICS,
+    SETTING,
+    check_confidence,
+    chosen_metric,
+    finished,
+    rank,
+    trend,
+)
+from qiskit_qaoa_params.angles import Vector
+from qiskit_qaoa_params.errors import InputError, unknown
+from qiskit_qaoa_params.evaluators.backends import IBM_PREFIX
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+_COSTS = {
+    "shots": "Shots",
+    "evaluations": "Evaluations",
+    "circuits": "Circuits",
+    "jobs": "Jobs",
+    "qpu_seconds": "QPU seconds",
+    "seconds": "Seconds",
+}
+_NOTHING = "No finished runs to compare"
+_MAX_TICKS = 12
+
+
+def ranking(
+    study: Any, metric: str | None = None, *, confidence: float = 0.95, ax: Axes | None = None
+) -> Axes:
+    """Plot each strategy's paired difference from the leader, in grey if it is clearly behind.
+
+    The arguments are those of :func:`~qiskit_qaoa_params.analysis.ranking.rank`.
+
+    Raises:
+        InputError: The runs are of several settings.
+    """
+    table = rank(study, metric, confidence=confidence)
+    if (count := len(table[SETTING].drop_duplicates())) > 1:
+        raise InputError(
+            f"a ranking is of one setting, but these runs have {count}; select rows of one "
+            "group, depth, backend and budget"
+        )
+    if table.empty:
+        return canvas.blank(canvas.axes(ax, "", ""), _NOTHING)
+    ax = canvas.axes(ax, f"{METRICS[table['metric'][0]].label} less the leader's", "")
+    colors = [canvas.GREY if behind else canvas.BLUE for behind in table["behind"]]
+    ax.axvline(0, color="black", linewidth=0.8)
+    ax.hlines(table.index, table["difference_low"], table["difference_high"], colors=colors)
+    ax.scatter(table["difference"], table.index, color=colors, zorder=3)
+    ax.set_yticks(table.index, map(canvas.literal, table["strategy"]), fontsize="small")
+    ax.set_ylim(len(table) - 0.5, -0.5)
+    return ax
+
+
+def quality_against_cost(
+    study: Any,
+    metric: str | None = None,
+    *,
+    cost: str | None = None,
+    confidence: float = 0.95,
+    ax: Axes | None = None,
+) -> Axes:
+    """Plot quality against what was really spent, with a point for each strategy and budget.
+
+    Args:
+        study: A ``Study``, or its frame or some of the rows. Other settings are averaged.
+        metric: The column of quality. By default the best known of the success probability, the
+            approximation ratio and the energy.
+        cost: ``shots``, ``evaluations``, ``circuits``, ``jobs``, ``qpu_seconds`` or ``seconds``.
+            By default shots, or evaluations if no run drew a shot before its readout.
+        confidence: That of each interval.
+        ax: By default new axes.
+
+    Raises:
+        InputError: An argument is wrong, or the frame lacks a column.
+    """
+    check_confidence(confidence)
+    runs = finished(study)
+    metric = chosen_metric(runs, metric)
+    if cost is None:
+        is_sampled = runs.get("shots_per_evaluation", runs["shots"]).gt(0).any()
+        cost = "shots" if is_sampled else "evaluations"
+    if cost not in _COSTS:
+        raise unknown("cost", cost, _COSTS)
+    points = trend(runs.fillna({"budget": ""}), "budget", metric, cost, confidence)
+    ax = canvas.axes(ax, _COSTS[cost], METRICS[metric].label)
+    if points.empty:
+        return canvas.blank(ax, _NOTHING)
+    _logarithmic(ax, points["cost"].to_numpy(dtype=float))
+    return _draw(ax, runs, points.assign(x=points["cost"]))
+
+
+def by_depth(
+    study: Any, metric: str | None = None, *, confidence: float = 0.95, ax: Axes | None = None
+) -> Axes:
+    """Plot quality against the depth. The arguments are as for :func:`quality_against_cost`."""
+    return _along("depth", "Depth", study, metric, confidence, ax)
+
+
+def by_size(
+    study: Any, metric: str | None = None, *, confidence: float = 0.95, ax: Axes | None = None
+) -> Axes:
+    """Plot quality against the number of variables, as :func:`by_depth` does."""
+    return _along("num_variables", "Variables", study, metric, confidence, ax)
+
+
+def by_noise(
+    study: Any, metric: str | None = None, *, confidence: float = 0.95, ax: Axes | None = None
+) -> Axes:
+    """Plot quality against the two-qubit error rate, as :func:`by_depth` does.
+
+    Devices, fake or real, have no one rate and are left out.
+    """
+    runs = finished(study)
+    modelled = runs[~runs["backend"].astype(str).str.startswith(("fake_", IBM_PREFIX))]
+    return _along("noise", "Two-qubit error rate", modelled, metric, confidence, ax)
+
+
+def _along(
+    column: str, label: str, study: Any, metric: str | None, confidence: float, ax: Axes | None
+) -> Axes:
+    check_confidence(confidence)
+    runs = finished(study)
+    metric = chosen_metric(runs, metric)
+    points = trend(runs, column, metric, "shots", confidence)
+    ax = canvas.axes(ax, label, METRICS[metric].label)
+    if points.empty:
+        return canvas.blank(ax, _NOTHING)
+    values = np.unique(points["value"].to_numpy(dtype=float))
+    room = np.full(len(points), np.diff(values).min() if values.size > 1 else values[0] or 1.0)
+    if values.size > 2 and np.ptp(values) > 12 * room[0] and values.size <= _MAX_TICKS:
+        # Values such as 0, 0.0001, 0.001 and 0.01 would pile up at one end.
+        ax.set_xscale("symlog", linthresh=values[values > 0][0], linscale=0.4)
+        room = np.maximum(points["value"].to_numpy(dtype=float), values[values > 0][0]) / 2
+    if values.size <= _MAX_TICKS:
+        ax.set_xticks(values, [f"{value:g}" for value in values])
+        ax.minorticks_off()
+    # Side by side, so that no interval hides another.
+    places, names = points["strategy"].factorize(sort=True)
+    shifts = (places - (len(names) - 1) / 2) * min(0.025, 0.2 / len(names))
+    return _draw(ax, runs, points.assign(x=points["value"] + shifts * room))
+
+
+def _logarithmic(ax: Axes, costs: Vector) -> None:
+    """A strategy that spent nothing stays in sight, on a linear stretch before the first decade."""
+    positive = costs[costs > 0]
+    if not positive.size:
+        ax.set_xticks([0])
+        return
+    first, last = 10 ** np.floor(np.log10(positive.min())), positive.max()
+    if (costs == 0).any():
+        ax.set_xscale("symlog", linthresh=first, linscale=0.4, subs=range(2, 10))
+        ax.set_xlim(-0.3 * first, max(1.5 * last, 11 * first))
+    else:
+        ax.set_xscale("log")
+        ax.set_xlim(0.85 * first, max(1.5 * last, 11 * first))
+    short = EngFormatter(sep="")
+    ax.xaxis.set_major_formatter(FuncFormatter(lambda x, _: short(x) if x >= 1 else f"{x:g}"))
+    ax.xaxis.set_minor_formatter("")
+
+
+def _draw(ax: Axes, runs: DataFrame, points: DataFrame) -> Axes:
+    everyone = runs["strategy"].cat.categories  # So that each keeps its look in every slice.
+    entries = []
+    for name, own in points.sort_values("x").groupby("strategy"):
+        look = canvas.style(everyone.get_loc(name))
+        entries.append((ax.plot(own["x"], own["mean"], ms=5, lw=1.2, **look)[0], name))
+        ax.vlines(own["x"], own["low"], own["high"], color=look["color"], alpha=0.5, linewidth=1)
+    canvas.legend(ax, entries, outside=True)
+    return ax
