@@ -7,7 +7,7 @@ import json
 import math
 import tomllib
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sized
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
@@ -84,7 +84,7 @@ def _spec(content: Mapping[str, Any], text: str, folder: Path) -> Spec:
             _rehearse(backend, all_methods, all_budgets, readout)
     all_instances = _axis(table, "problems", lambda entry: instances(entry, folder))
 
-    axes = all_instances, all_methods, depths, all_backends, all_budgets, seeds
+    axes: list[Sized] = [all_instances, all_methods, depths, all_backends, all_budgets, seeds]
     if (size := math.prod(map(len, axes))) > MAX_RUNS:
         raise TooLargeError(f"it has {size:,} runs, and a study holds at most {MAX_RUNS:,}")
     trials = [

@@ -64,7 +64,7 @@ def swept(table: Table) -> Iterator[tuple[Table, str | None]]:
 
 def described(name: str, settings: Table) -> str:
     """Return a label such as ``aer shots=100``."""
-    return " ".join([name, *(f"{key}={value}" for key, value in settings.items())]).strip()
+    return " ".join([name, *(f"{key}={value}" for key, value in settings.items())])
 
 
 def text(name: str, value: Any) -> str:
