@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
+from functools import cache
 
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
 from qiskit_qaoa_params.angles import Vector
 from qiskit_qaoa_params.optimizers.curves import Curves
@@ -103,7 +105,14 @@ def _fit(landscape: Landscape, curves: Curves) -> GaussianProcess | None:
     errors = [np.full(len(group), raw.std()) if unknown else group[:, 1] for group in groups]
     variances = np.array([each @ each / each.size**2 for each in errors])
     points = np.array([curves.locate(angles) for angles in latest])
-    return GaussianProcess(points, values, variances, _LENGTH)
+    # On matrices this small, threads only add waiting, and last bits that depend on their number.
+    with _thread_pools().limit(limits=1, user_api="blas"):
+        return GaussianProcess(points, values, variances, _LENGTH)
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()
 
 
 def _step(model: GaussianProcess, here: Vector, shifts: Matrix, caution: float) -> Vector:
