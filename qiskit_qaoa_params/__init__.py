@@ -62,6 +62,7 @@ if TYPE_CHECKING:
     from qiskit_qaoa_params.circuits import CostGate, qaoa_circuit
     from qiskit_qaoa_params.evaluators.estimator import EstimatorEvaluator
     from qiskit_qaoa_params.evaluators.sampler import SamplerEvaluator
+    from qiskit_qaoa_params.studies import load_study, run_study
     from qiskit_qaoa_params.primitives import QAOAEstimator, QAOASampler
 
 __all__ = [
@@ -111,6 +112,8 @@ __all__ = [
     "evaluate",
     "evaluator_for",
     "plan",
+    "load_study",
+    "run_study",
     "qaoa_circuit",
     "random_barabasi_albert",
     "random_gnp",
@@ -133,7 +136,9 @@ _ON_FIRST_USE = {
     "QAOAEstimator": "primitives",
     "QAOASampler": "primitives",
     "SamplerEvaluator": "evaluators.sampler",
+    "load_study": "studies",
     "qaoa_circuit": "circuits",
+    "run_study": "studies",
 }
 
 if not TYPE_CHECKING:  # A type checker should still report a misspelt name.

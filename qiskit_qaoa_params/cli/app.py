@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from qiskit_qaoa_params.cli import circuit, generate, inspect, run
+from qiskit_qaoa_params.cli import circuit, generate, inspect, report, run, study
 from qiskit_qaoa_params.cli.terminal import printable, redacted
 from qiskit_qaoa_params.errors import InputError
 from qiskit_qaoa_params.result import installed_versions
@@ -22,6 +22,8 @@ app = typer.Typer(add_completion=False, context_settings={"help_option_names": [
 app.command("solve")(run.solve_command)
 app.command("evaluate")(run.evaluate_command)
 app.command("circuit")(circuit.circuit_command)
+app.command("study")(study.study_command)
+app.command("report")(report.report_command)
 app.command("info")(inspect.info_command)
 app.command("strategies")(inspect.strategies_command)
 app.add_typer(generate.app, name="generate")
