@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import EngFormatter, FuncFormatter
+from matplotlib.ticker import EngFormatter, FuncFormatter, LogLocator
 
 from qiskit_qaoa_params.analysis.plots import canvas
 from qiskit_qaoa_params.analysis.ranking import (
@@ -166,7 +166,9 @@ def _logarithmic(ax: Axes, costs: Vector) -> None:
         ax.set_xlim(-0.3 * first, max(1.5 * last, 11 * first))
     else:
         ax.set_xscale("log")
-        ax.set_xlim(0.85 * first, max(1.5 * last, 11 * first))
+        ax.set_xlim(positive.min() / 2, 2 * last)
+        if last < 30 * positive.min():
+            ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     short = EngFormatter(sep="")
     ax.xaxis.set_major_formatter(FuncFormatter(lambda x, _: short(x) if x >= 1 else f"{x:g}"))
     ax.xaxis.set_minor_formatter("")
