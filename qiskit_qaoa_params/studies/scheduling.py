@@ -3,22 +3,25 @@
 from __future__ import annotations
 
 import heapq
+import math
 import secrets
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from queue import SimpleQueue
 from typing import Any
 
 from qiskit_qaoa_params.simulation.memory import AMPLITUDE_BYTES
 from qiskit_qaoa_params.studies.cluster import Cluster
 from qiskit_qaoa_params.studies.trial import Outcome, Trial
-from qiskit_qaoa_params.studies.worker import attempt
+from qiskit_qaoa_params.studies.worker import attempt_all
 
 # Enough that no worker waits for its next run. Dask slows down when it holds many thousands.
 _QUEUED_FOR_EACH_THREAD = 3
 # Two states for a gradient, the costs, and the probabilities.
 _BYTES_FOR_EACH_AMPLITUDE = 3 * AMPLITUDE_BYTES
 _HOPELESS_QUBITS = 40
+_QUICK_SECONDS = 0.05
+_LONGEST_BATCH = 16
 
 
 def outcomes(trials: list[Trial], cluster: Cluster) -> Iterator[tuple[Trial, Outcome]]:
@@ -53,22 +56,44 @@ def _ended(trials: list[Trial], cluster: Cluster) -> Iterator[tuple[Trial, Outco
     from distributed import KilledWorker
 
     client, waiting = cluster.client, deque(trials)
-    sent: dict[Any, Trial] = {}
+    sent: dict[Any, list[Trial]] = {}
     finished: SimpleQueue[Any] = SimpleQueue()
+    is_quick: dict[Hashable, bool] = {}
     while waiting or sent:
         threads = cluster.threads()
-        while waiting and _has_room([*sent.values(), waiting[0]], threads, cluster.memory):
-            trial = waiting.popleft()
+        while waiting and _has_room(
+            [*(batch[0] for batch in sent.values()), waiting[0]], threads, cluster.memory
+        ):
+            batch = _next_batch(waiting, is_quick)
+            pickled = tuple(map(cloudpickle.dumps, batch))
             key = f"qaoa-{secrets.token_hex(8)}"
-            future = client.submit(attempt, cloudpickle.dumps(trial), cluster.cores, key=key)
+            future = client.submit(attempt_all, pickled, cluster.cores, key=key)
             future.add_done_callback(finished.put)
-            sent[future] = trial
+            sent[future] = batch
         future = finished.get()
+        batch = sent.pop(future)
         try:
-            outcome = future.result()
+            ended = future.result()
         except KilledWorker:
-            outcome = None
-        yield sent.pop(future), outcome
+            ended = [None] * len(batch)
+        for trial, outcome in zip(batch, ended, strict=True):
+            seconds = outcome.row.get("seconds", math.inf) if outcome else math.inf
+            is_quick[_sort(trial)] = seconds < _QUICK_SECONDS
+            yield trial, outcome
+
+
+def _next_batch(waiting: deque[Trial], is_quick: dict[Hashable, bool]) -> list[Trial]:
+    """A run goes alone, unless its like has been quick: Dask's work on a task would outweigh it."""
+    batch: list[Trial] = []
+    while waiting and len(batch) < _LONGEST_BATCH and is_quick.get(_sort(waiting[0])):
+        batch.append(waiting.popleft())
+    return batch or [waiting.popleft()]
+
+
+def _sort(trial: Trial) -> Hashable:
+    """Runs of one sort take about equally long."""
+    settings = trial.method, trial.backend, trial.budget
+    return trial.instance.problem.num_variables, trial.depth, *(s.identity for s in settings)
 
 
 def _has_room(trials: list[Trial], threads: int, memory: float) -> bool:

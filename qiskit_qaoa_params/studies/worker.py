@@ -8,6 +8,7 @@ import os
 import pickle
 import sys
 import threading
+from collections.abc import Iterable
 
 from qiskit_qaoa_params.errors import InputError
 from qiskit_qaoa_params.simulation.threads import limit_cores
@@ -24,14 +25,18 @@ SETTINGS = {
 }
 
 
-def attempt(pickled: bytes, cores: int) -> Outcome:
-    """Run one trial. It comes as bytes, so that a class that is missing here fails only it."""
+def attempt_all(trials: Iterable[bytes], cores: int) -> list[Outcome]:
+    """Run trials. Each comes as bytes, so that a class that is missing here fails only it."""
     from threadpoolctl import threadpool_limits
 
     limit_cores(cores)
     # The last bits of a matrix product depend on its threads, and results must not.
     if os.environ.get("OPENBLAS_NUM_THREADS") != "1":
         threadpool_limits(1)
+    return list(map(_attempt, trials))
+
+
+def _attempt(pickled: bytes) -> Outcome:
     try:
         trial: Trial = pickle.loads(pickled)
         return trial.solve(trial.budget.limits)

@@ -12,9 +12,14 @@ HEAVY = {
     "problems": {"model": "sat", "variables": 12, "count": 10},
     "strategies": {"name": "interp", "gradient": "finite-difference"},
     "depths": 10,
-    "seeds": range(8),
+    "seeds": range(12),
 }
-SMALL = {"problems": {"model": "sk", "variables": 4}, "strategies": "qaa-init", "depths": 1}
+SMALL = {
+    "problems": {"model": "sk", "variables": 4},
+    "strategies": "qaa-init",
+    "depths": 1,
+    "readout_shots": 16,
+}
 
 
 def seconds(spec, folder, workers):

@@ -170,6 +170,15 @@ def test_a_killed_caller_keeps_its_runs_and_leaves_no_worker(cluster, tmp_path):
     assert counts(qp.run_study(SPEC, tmp_path, scheduler=cluster[0])) == (2, 2, 0)
 
 
+def test_quick_runs_travel_together_and_keep_their_own_results(cluster, tmp_path, monkeypatch):
+    monkeypatch.setattr(scheduling, "_QUICK_SECONDS", 1000)
+    spec = SPEC | {"strategies": "qaa-init", "seeds": range(10), "depths": [1, 2]}
+    assert qp.run_study(spec, tmp_path, scheduler=cluster[0]).done == 40
+    study = qp.load_study(tmp_path)
+    frame = study.frame()
+    assert [study.result(run).depth for run in frame.id] == list(frame.depth)
+
+
 def test_large_runs_do_not_go_together():
     wide = {"model": "regular", "variables": [8, 26]}
     small, large = read_spec(SPEC | {"problems": wide, "seeds": 1}).trials
@@ -181,5 +190,5 @@ def test_large_runs_do_not_go_together():
 def test_a_worker_keeps_the_simulator_to_its_cores(monkeypatch):
     monkeypatch.setattr(threads, "_most_cores", sys.maxsize)
     monkeypatch.setenv("OPENBLAS_NUM_THREADS", "1")
-    assert worker.attempt(b"", cores=1).row["status"] == "failed"
+    assert worker.attempt_all([b""], cores=1)[0].row["status"] == "failed"
     assert threads.usable_cores() == 1
