@@ -5,6 +5,7 @@ from qiskit_qaoa_params.analysis.interpolation import Spectrum, spectrum
 from qiskit_qaoa_params.analysis.layerwise import TradeOff, trade_off
 from qiskit_qaoa_params.analysis.proxy import ProxyLandscapes, proxy_landscapes, proxy_overlaps
 from qiskit_qaoa_params.analysis.quality import Measures, measures, measures_by_layer
+from qiskit_qaoa_params.analysis.ranking import rank
 from qiskit_qaoa_params.analysis.states import (
     annealing_entropy,
     entanglement_entropy,
@@ -25,6 +26,7 @@ __all__ = [
     "participation_ratio",
     "proxy_landscapes",
     "proxy_overlaps",
+    "rank",
     "spectrum",
     "trade_off",
 ]

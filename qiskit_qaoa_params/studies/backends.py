@@ -39,6 +39,12 @@ class Backend:
         """Whether it is a real device."""
         return self.name.startswith(IBM_PREFIX)
 
+    @property
+    def noise(self) -> float | None:
+        """Its two-qubit error rate. A device has no one rate."""
+        is_device = self.name not in ("builtin", "aer")
+        return None if is_device else self.flags.get("two_qubit_error", 0.0)
+
     def evaluator(self) -> Evaluator:
         """Return a new evaluator. For a real device this contacts the service."""
         flags = dict(self.flags)

@@ -15,6 +15,7 @@ from typing import Any, TypeVar
 
 from qiskit_qaoa_params.errors import InputError, QAOAWarning, TooLargeError, excerpt
 from qiskit_qaoa_params.evaluators.evaluator import MAX_SHOTS
+from qiskit_qaoa_params.formats.decoding import decode
 from qiskit_qaoa_params.formats.files import FilePath, display_name, read_bytes
 from qiskit_qaoa_params.problems import MaxCut
 from qiskit_qaoa_params.run import MAX_DEPTH, Run
@@ -58,7 +59,7 @@ def read_spec(source: FilePath | Mapping[str, Any]) -> Spec:
         return _spec(source, json.dumps(dict(source), indent=2, default=str), Path.cwd())
     with within(display_name(source)):
         try:
-            text = read_bytes(source).decode("utf-8-sig")
+            text = decode(read_bytes(source))[0].decode()
             content = tomllib.loads(text)
         except (UnicodeError, tomllib.TOMLDecodeError, RecursionError) as error:
             raise InputError(f"not valid TOML: {error}") from None

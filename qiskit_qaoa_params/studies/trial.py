@@ -75,7 +75,7 @@ class Trial:
             "strategy": self.method.label,
             "depth": self.depth,
             "backend": self.backend.label,
-            "noise": self.backend.flags.get("two_qubit_error", 0.0),
+            "noise": self.backend.noise,
             "shots_per_evaluation": self.backend.flags.get("shots"),
             "budget": self.budget.label,
             "max_shots": self.budget.limits.get("max_shots"),

@@ -120,7 +120,7 @@ def test_a_trend_stands_on_shared_instances_with_their_seeds_averaged(ax):
 
 
 def test_a_device_does_not_pass_for_noiseless(ax):
-    rows = {}, {"backend": "aer", "noise": 0.01, "energy": 2}, {"backend": "fake_x", "energy": 9}
+    rows = {}, {"backend": "aer", "noise": 0.01, "energy": 2}, {"noise": np.nan, "energy": 9}
     assert plots.by_noise(study(*rows), ax=ax).lines[0].get_xydata().tolist() == [[0, 1], [0.01, 2]]
 
 

@@ -70,6 +70,18 @@ def test_lists_sweep_under_labels_of_their_own():
     assert column("strategy", strategies=strategies) == ["qaa", "qaa objective=cvar:0.5"]
 
 
+def test_a_device_has_no_one_error_rate():
+    assert column("noise", backends=[{"name": "fake_manila", "label": "mine"}]) == [None]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_spec_as_windows_saves_it(encoding, tmp_path):
+    lines = 'problems = {model = "sk", variables = 3, label = "café"}', 'strategies = "qaa"'
+    text = "\r\n".join([*lines, "depths = 1", "seeds = 1"])
+    (tmp_path / "spec.toml").write_bytes(text.encode(encoding))
+    assert read_spec(tmp_path / "spec.toml").trials[0].instance.group == "café"
+
+
 def test_identity_ignores_paths_labels_and_spelling(tmp_path):
     qp.write_problem(qp.random_sat(5, seed=0), "moved.cnf")
     assert column("id", problems={"model": "sat", "variables": 5}, backend="aer") == column(

@@ -20,7 +20,6 @@ from qiskit_qaoa_params.analysis.ranking import (
 )
 from qiskit_qaoa_params.angles import Vector
 from qiskit_qaoa_params.errors import InputError, unknown
-from qiskit_qaoa_params.evaluators.backends import IBM_PREFIX
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -125,7 +124,7 @@ def by_noise(
     Devices, fake or real, have no one rate and are left out.
     """
     runs = finished(study)
-    modelled = runs[~runs["backend"].astype(str).str.startswith(("fake_", IBM_PREFIX))]
+    modelled = runs[runs["noise"].notna()]
     return _along("noise", "Two-qubit error rate", modelled, metric, confidence, ax)
 
 
