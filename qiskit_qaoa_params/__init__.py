@@ -62,8 +62,8 @@ if TYPE_CHECKING:
     from qiskit_qaoa_params.circuits import CostGate, qaoa_circuit
     from qiskit_qaoa_params.evaluators.estimator import EstimatorEvaluator
     from qiskit_qaoa_params.evaluators.sampler import SamplerEvaluator
-    from qiskit_qaoa_params.studies import load_study, run_study
     from qiskit_qaoa_params.primitives import QAOAEstimator, QAOASampler
+    from qiskit_qaoa_params.studies import load_study, run_study
 
 __all__ = [
     "ITLW",
@@ -111,9 +111,8 @@ __all__ = [
     "depolarizing_noise",
     "evaluate",
     "evaluator_for",
-    "plan",
     "load_study",
-    "run_study",
+    "plan",
     "qaoa_circuit",
     "random_barabasi_albert",
     "random_gnp",
@@ -125,6 +124,7 @@ __all__ = [
     "read_angles",
     "read_journal",
     "read_problem",
+    "run_study",
     "solve",
     "write_problem",
 ]

@@ -68,7 +68,7 @@ class Log:
         try:
             portalocker.lock(self._file, portalocker.LOCK_EX | portalocker.LOCK_NB)
         except portalocker.AlreadyLocked:
-            raise InputError(f"{self.path}: another process is using this journal") from None
+            raise InputError(f"{self.path}: another process is using this file") from None
 
     def _read(self) -> None:
         self._file.seek(0)

@@ -52,7 +52,7 @@ def peak_bytes(trial: Trial) -> int:
 
 
 def _ended(trials: list[Trial], cluster: Cluster) -> Iterator[tuple[Trial, Outcome | None]]:
-    import cloudpickle  # type: ignore[import-untyped]
+    import cloudpickle
     from distributed import KilledWorker
 
     client, waiting = cluster.client, deque(trials)
