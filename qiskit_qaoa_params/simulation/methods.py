@@ -9,10 +9,10 @@ from qiskit_qaoa_params.errors import TooLargeError
 from qiskit_qaoa_params.problems import Problem
 from qiskit_qaoa_params.problems.terms import MAX_PAULI_TERMS
 from qiskit_qaoa_params.simulation.closed_form import ClosedForm
-from qiskit_qaoa_params.simulation.costs import bytes_per_cost, is_symmetric
+from qiskit_qaoa_params.simulation.costs import bytes_per_cost
 from qiskit_qaoa_params.simulation.light_cones import Hypergraph, LightCones, simulation_work
-from qiskit_qaoa_params.simulation.memory import AMPLITUDE_BYTES, check_fits
-from qiskit_qaoa_params.simulation.simulator import Simulator, fits
+from qiskit_qaoa_params.simulation.memory import AMPLITUDE_BYTES
+from qiskit_qaoa_params.simulation.simulator import Simulator, check_state_fits, fits
 
 Shortcut = ClosedForm | LightCones
 """Gives exact energies and their gradients without the full state."""
@@ -92,11 +92,9 @@ class Methods:
 
     def _shortage(self) -> str:
         size, terms = self.problem.num_variables, self.problem.terms
-        state_bytes = AMPLITUDE_BYTES >> is_symmetric(terms)
+        cost_bytes = 1 if size > _HOPELESS_QUBITS else bytes_per_cost(terms)
         try:
-            check_fits(
-                size, state_bytes + (1 if size > _HOPELESS_QUBITS else bytes_per_cost(terms))
-            )
+            check_state_fits(self.problem, AMPLITUDE_BYTES + cost_bytes)
         except TooLargeError as error:
             return str(error)
         return f"there was no memory to simulate {size:,} qubits"

@@ -135,5 +135,10 @@ def fits(problem: Problem) -> bool:
 
 
 def _check_problem_fits(problem: Problem, amplitude_bytes: int = AMPLITUDE_BYTES) -> None:
-    each = amplitude_bytes + bytes_per_cost(problem.terms)
-    check_fits(problem.num_variables, -(-each // 2) if is_symmetric(problem.terms) else each)
+    check_state_fits(problem, amplitude_bytes + bytes_per_cost(problem.terms))
+
+
+def check_state_fits(problem: Problem, bytes_each: int) -> None:
+    """Refuse a state and its costs of ``bytes_each`` an assignment, or half that if they fold."""
+    is_folded = is_symmetric(problem.terms)
+    check_fits(problem.num_variables, -(-bytes_each // 2) if is_folded else bytes_each)

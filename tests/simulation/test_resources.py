@@ -82,3 +82,11 @@ print(len(compiled.buffer))
 """
     run = subprocess.run([sys.executable, "-c", script], capture_output=True, cwd=reference.ROOT)
     assert run.stdout.strip() == b"0", run.stderr
+
+
+def test_the_evaluator_names_the_same_need_as_the_simulator(monkeypatch):
+    monkeypatch.setattr(memory, "available_bytes", lambda: 100 << 20)
+    glass = qp.random_sk(30, seed=0)  # Folded, with real costs: 12 bytes an amplitude.
+    for refused in (qp.Simulator, lambda problem: qp.solve(problem, "qaa")):
+        with pytest.raises(qp.TooLargeError, match=r"30 qubits needs 12.0 GiB"):
+            refused(glass)
