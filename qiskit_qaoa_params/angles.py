@@ -112,7 +112,7 @@ class Angles:
         return hash(tuple(self.to_parameters().tolist()))
 
     def _require_plain_mixer(self, tool: str) -> None:
-        if self.biases is not None and self.biases.any():
+        if is_biased(self):
             raise InputError(f"{tool} has no biased mixer; use qaoa_circuit for these angles")
 
 
@@ -121,6 +121,11 @@ class Gradient(NamedTuple):
 
     gammas: Vector
     betas: Vector
+
+
+def is_biased(angles: Angles) -> bool:
+    """Tell whether the mixer differs from X. Biases that are all zero leave it as it is."""
+    return angles.biases is not None and bool(angles.biases.any())
 
 
 def check_biases(angles: Angles, num_qubits: int) -> None:

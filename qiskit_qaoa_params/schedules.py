@@ -169,6 +169,12 @@ def all_layers(depth: int, gamma_unit: float) -> LinearSchedule:
     return LinearSchedule.separate(gamma_unit * np.eye(depth), np.eye(depth))
 
 
+def knotted(depth: int, knots: int, gamma_unit: float) -> LinearSchedule:
+    """Return splines of γ, in its unit, and of β, with at most one knot a layer."""
+    spline = spline_basis(min(knots, depth), depth)
+    return LinearSchedule.separate(gamma_unit * spline, spline)
+
+
 def fourier_series(depth: int, gamma_unit: float) -> LinearSchedule:
     """Return ``γ_j = Σ u_k sin((k - ½)(j - ½)π / p)`` and β as the same sum of cosines."""
     halves = np.arange(depth) + 0.5

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import asdict, replace
 from typing import Any
 
-from qiskit_qaoa_params.angles import Angles
+from qiskit_qaoa_params.angles import Angles, is_biased
 from qiskit_qaoa_params.evaluators import BuiltinEvaluator, Estimate, Evaluator, Solution
 from qiskit_qaoa_params.evaluators.books import Books
 from qiskit_qaoa_params.problems import as_problem
@@ -90,7 +90,7 @@ class Judge:
         return self._methods.simulator
 
     def _shortcut(self, angles: Angles) -> Shortcut | None:
-        if angles.biases is not None and angles.biases.any():
+        if is_biased(angles):
             return None
         max_work = MAX_WORK if self._is_builtin else _MAX_SCORING_WORK
         return self._methods.shortcut(angles.depth, max_work)

@@ -7,11 +7,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
+from rich.progress import BarColumn, MofNCompleteColumn, TextColumn, TimeRemainingColumn
 from typer import Argument, Option
 
 from qiskit_qaoa_params.cli import arguments
-from qiskit_qaoa_params.cli.terminal import console, print_json, printable, redacted
+from qiskit_qaoa_params.cli.terminal import console, live_bar, print_json, printable, redacted
 
 if TYPE_CHECKING:
     from qiskit_qaoa_params.studies import Tally
@@ -53,16 +53,11 @@ def study_command(
 
 @contextmanager
 def _progress_bar() -> Iterator[Callable[[Tally], None]]:
-    terminal = console(stderr=True)
-    bar = Progress(
+    bar = live_bar(
         BarColumn(),
         MofNCompleteColumn(),
         TextColumn("{task.description}"),
         TimeRemainingColumn(),
-        console=terminal,
-        transient=True,
-        redirect_stdout=False,
-        disable=not terminal.is_terminal,
     )
     task = bar.add_task("starting", total=None)
 

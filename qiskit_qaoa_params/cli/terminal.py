@@ -12,7 +12,14 @@ from contextlib import contextmanager
 from typing import Any
 
 from rich.console import Console
-from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+from rich.progress import (
+    BarColumn,
+    Progress,
+    ProgressColumn,
+    SpinnerColumn,
+    TextColumn,
+    TimeElapsedColumn,
+)
 
 from qiskit_qaoa_params.evaluators import books
 
@@ -44,20 +51,27 @@ def print_json(data: Any) -> None:
     print(json.dumps(data, allow_nan=False))
 
 
+def live_bar(*columns: ProgressColumn) -> Progress:
+    """Return a bar that shows on standard error, only in a terminal and only while it runs."""
+    terminal = console(stderr=True)
+    return Progress(
+        *columns,
+        console=terminal,
+        transient=True,
+        redirect_stdout=False,
+        disable=not terminal.is_terminal,
+    )
+
+
 @contextmanager
 def progress_bar() -> Iterator[Callable[[books.Progress], None]]:
     """Yield a callback for ``solve`` that draws on standard error, if that is a terminal."""
-    terminal = console(stderr=True)
-    bar = Progress(
+    bar = live_bar(
         SpinnerColumn(),
         TextColumn("{task.description}", markup=False),
         BarColumn(bar_width=20),
         TextColumn("{task.fields[detail]}"),
         TimeElapsedColumn(),
-        console=terminal,
-        transient=True,
-        redirect_stdout=False,
-        disable=not terminal.is_terminal,
     )
     task = bar.add_task("starting", total=None, detail="")
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from qiskit_qaoa_params.angles import Angles
+from qiskit_qaoa_params.angles import Angles, is_biased
 from qiskit_qaoa_params.evaluators.estimate import Distribution, Estimate, estimate_from_samples
 from qiskit_qaoa_params.evaluators.evaluator import Evaluator, Job, Reply, checked_shots
 from qiskit_qaoa_params.evaluators.ledger import Usage
@@ -87,7 +87,7 @@ def _need_of_state(request: Request) -> str | None:
     """Name something in ``request`` that only the statevector gives, if there is any."""
     needs = {
         "shots": request.shots is not None,
-        "biases": any(a.biases is not None and a.biases.any() for a in request.batch),
+        "biases": any(map(is_biased, request.batch)),
         "objective other than the mean": request.objective != MEAN,
         "⟨Z⟩": request.z,
         "mixer energy": request.mixer,

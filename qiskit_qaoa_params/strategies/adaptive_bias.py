@@ -16,7 +16,12 @@ from qiskit_qaoa_params.schedules import resampled
 from qiskit_qaoa_params.strategies import biases
 from qiskit_qaoa_params.strategies.bias_descent import BiasDescent, Slopes
 from qiskit_qaoa_params.strategies.options import option
-from qiskit_qaoa_params.strategies.strategy import OptimizingStrategy, evaluations_left, with_shares
+from qiskit_qaoa_params.strategies.strategy import (
+    OptimizingStrategy,
+    affordable_restarts,
+    evaluations_left,
+    with_shares,
+)
 
 _MOST_STEPS = 100
 # Feedback takes about this many steps to settle, so a small budget drops restarts instead.
@@ -121,10 +126,10 @@ class AdaptiveBias(OptimizingStrategy):
         fewest = min(_FEWEST_STEPS, self.max_iterations or _FEWEST_STEPS)
         moves = share * descent.evaluations_left(fewest) / descent.price
         if not session.noisy:
-            restarts = biases.affordable_restarts(session, self.restarts, moves / (2 * fewest))
+            restarts = affordable_restarts(session, self.restarts, moves / (2 * fewest))
             return restarts, self.max_iterations or _MOST_STEPS
         moves *= 1 - _COMPARISON_SHARE
-        restarts = biases.affordable_restarts(session, self.restarts, moves / fewest)
+        restarts = affordable_restarts(session, self.restarts, moves / fewest)
         # Each step is a job, so what the restarts leave over goes to more probes first.
         steps = int(np.clip(moves / (2 * restarts), _FEWEST_STEPS, _MOST_NOISY_STEPS))
         return restarts, max(1, min(self.max_iterations or steps, int(moves)))

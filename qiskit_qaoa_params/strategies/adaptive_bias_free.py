@@ -11,7 +11,7 @@ from qiskit_qaoa_params.evaluators import Session
 from qiskit_qaoa_params.simulation import tie_tolerance
 from qiskit_qaoa_params.strategies import biases
 from qiskit_qaoa_params.strategies.options import option
-from qiskit_qaoa_params.strategies.strategy import Strategy
+from qiskit_qaoa_params.strategies.strategy import Strategy, affordable_restarts
 
 # A qubit with this bias h reads the other way with probability 1 / 4h².
 _CERTAIN = 1e6
@@ -55,7 +55,7 @@ class AdaptiveBiasFree(Strategy):
         steps = depth * self.updates
         typical = Angles(np.ones(depth), np.ones(depth), np.ones(session.problem.num_variables))
         left = session.evaluations_left(typical, jobs=steps)
-        restarts = biases.affordable_restarts(session, self.restarts, left / steps)
+        restarts = affordable_restarts(session, self.restarts, left / steps)
         while steps > session.evaluations_left(typical, jobs=max(steps, 1)):
             steps = int(min(steps - 1, session.evaluations_left(typical)))
         if steps < depth * self.updates:

@@ -77,11 +77,3 @@ def check_feedback(feedback: float) -> None:
     """Refuse a rate at which the biases would overshoot ``⟨Z⟩``."""
     if feedback > 1:
         raise InputError(f"option feedback must be at most 1, not {feedback}")
-
-
-def affordable_restarts(session: Session, wanted: int, room: float) -> int:
-    """Return as many of the ``wanted`` restarts as there is ``room`` for, but at least one."""
-    restarts = int(min(wanted, max(1, room)))
-    if restarts < wanted:
-        session.note(f"The budget allowed {restarts} of {wanted} starts.")
-    return restarts

@@ -7,7 +7,7 @@ import numpy as np
 from qiskit_qaoa_params.angles import Angles, Vector
 from qiskit_qaoa_params.evaluators import Objective, Session
 from qiskit_qaoa_params.optimizers import gamma_unit
-from qiskit_qaoa_params.schedules import AffineSchedule, LinearSchedule, Matrix, spline_basis
+from qiskit_qaoa_params.schedules import AffineSchedule, Matrix, knotted
 from qiskit_qaoa_params.strategies.troupe import Troupe
 
 _DIRECTIONS = 8
@@ -26,8 +26,7 @@ def telling_directions(
     the identity, the principal axes of the stand-ins' gradients hold most of the gain, and BFGS
     has no curvature left to learn.
     """
-    spline = spline_basis(min(_KNOTS, start.depth), start.depth)
-    basis = LinearSchedule.separate(gamma_unit(session.problem) * spline, spline).basis
+    basis = knotted(start.depth, _KNOTS, gamma_unit(session.problem)).basis
     if troupe is None:
         return basis
     schedule, count = AffineSchedule(start, basis), min(len(troupe.problems), _INSTANCES)

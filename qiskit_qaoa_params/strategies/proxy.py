@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from qiskit_qaoa_params.angles import Angles, Vector
+from qiskit_qaoa_params.angles import Angles, Vector, is_biased
 from qiskit_qaoa_params.errors import InputError
 from qiskit_qaoa_params.evaluators import Session
 from qiskit_qaoa_params.optimizers import gamma_unit
@@ -63,7 +63,7 @@ class Proxy(Strategy):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.start is not None and self.start.biases is not None and self.start.biases.any():
+        if self.start is not None and is_biased(self.start):
             raise InputError("proxy has no biased mixer, but its start has biases")
         if self.model == "median-transfer" and self.objective != "auto":
             raise InputError("median-transfer minimises true energies, so it takes no objective")

@@ -11,7 +11,12 @@ from qiskit_qaoa_params.evaluators import Session
 from qiskit_qaoa_params.optimizers import Landscape, gamma_unit, race
 from qiskit_qaoa_params.schedules import all_layers, resampled
 from qiskit_qaoa_params.strategies.options import option
-from qiskit_qaoa_params.strategies.strategy import OptimizingStrategy, evaluations_left, with_shares
+from qiskit_qaoa_params.strategies.strategy import (
+    OptimizingStrategy,
+    affordable_restarts,
+    evaluations_left,
+    with_shares,
+)
 
 Draw = Literal["rr", "nzr", "zr"]
 DRAW_HELP = "The first γ: random (rr), near zero (nzr) or zero (zr). β is always random."
@@ -38,10 +43,8 @@ class RandomStart(OptimizingStrategy):
         free = all_layers(depth, gamma_unit(session.problem))
         restarts = self.restarts
         if session.noisy:
-            affordable = evaluations_left(session, depth) / _START_EVALUATIONS
-            restarts = int(min(restarts, max(1, affordable)))
-            if restarts < self.restarts:
-                session.note(f"The budget allowed {restarts} of {self.restarts} starts.")
+            room = evaluations_left(session, depth) / _START_EVALUATIONS
+            restarts = affordable_restarts(session, restarts, room)
         racing = session.noisy and restarts > 1
         weights = [1] * restarts + [racing * _RACE_WEIGHT * restarts]
         ends: list[Landscape] = []

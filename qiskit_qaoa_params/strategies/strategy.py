@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, Literal, TypeVar
 
 from qiskit_qaoa_params import optimizers
-from qiskit_qaoa_params.angles import Angles, Vector
+from qiskit_qaoa_params.angles import Angles, Vector, is_biased
 from qiskit_qaoa_params.errors import InputError, QAOAWarning, unknown
 from qiskit_qaoa_params.evaluators import Estimate, Objective, Session, as_objective
 from qiskit_qaoa_params.optimizers import Bounds, Landscape, Minimizer
@@ -89,8 +89,7 @@ class OptimizingStrategy(Strategy):
         names = ["auto", *optimizers.BATCHED_METHODS, *optimizers.SCIPY_METHODS]
         if isinstance(self.optimizer, str) and self.optimizer.lower() not in names:
             raise unknown("optimizer", self.optimizer, names)
-        biases = None if self.start is None else self.start.biases
-        if biases is not None and biases.any() and not self.uses_biases:
+        if self.start is not None and is_biased(self.start) and not self.uses_biases:
             raise InputError(f"{self.name} has no biased mixer, but its start has biases")
 
     def optimize(
@@ -186,6 +185,14 @@ class OptimizingStrategy(Strategy):
 def evaluations_left(session: Session, depth: int) -> float:
     """Return how many values at ``depth`` the budget can still pay for."""
     return session.evaluations_left(ramp(depth, 1.0, 1.0))
+
+
+def affordable_restarts(session: Session, wanted: int, room: float) -> int:
+    """Return as many of the ``wanted`` restarts as there is ``room`` for, but at least one."""
+    restarts = int(min(wanted, max(1, room)))
+    if restarts < wanted:
+        session.note(f"The budget allowed {restarts} of {wanted} starts.")
+    return restarts
 
 
 def with_shares(stages: Iterable[T], weights: Iterable[float]) -> Iterator[tuple[T, float]]:

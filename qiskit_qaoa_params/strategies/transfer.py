@@ -12,7 +12,7 @@ from qiskit_qaoa_params.errors import TooLargeError
 from qiskit_qaoa_params.evaluators import Objective, Session, as_objective
 from qiskit_qaoa_params.optimizers import gamma_unit
 from qiskit_qaoa_params.problems import Problem, Sat
-from qiskit_qaoa_params.schedules import LinearSchedule, Matrix, spline_basis
+from qiskit_qaoa_params.schedules import LinearSchedule, Matrix, knotted
 from qiskit_qaoa_params.simulation.costs import is_symmetric
 from qiskit_qaoa_params.strategies.options import option
 from qiskit_qaoa_params.strategies.strategy import Strategy
@@ -58,8 +58,7 @@ class Transfer(Strategy):
         problem, unit = session.problem, gamma_unit(session.problem)
         time = ((np.arange(depth) + 0.5) / depth)[:, np.newaxis]
         ramps = LinearSchedule.separate(unit * time, 1 - time)
-        spline = spline_basis(min(self.knots, depth), depth)
-        splines = LinearSchedule.separate(unit * spline, spline)
+        splines = knotted(depth, self.knots, unit)
         search = _Search(ramps.angles(np.array(_FIRST_RAMP)), self._objective(problem))
         troupe = None
         with session.stage("transfer", share=0.3):

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from qiskit_qaoa_params.angles import Angles, Vector
+from qiskit_qaoa_params.angles import Angles, Vector, is_biased
 from qiskit_qaoa_params.errors import InputError
 from qiskit_qaoa_params.schedules import Matrix
 
@@ -50,7 +50,7 @@ class Model:
 
     def states(self, angles: Angles) -> Iterator[Amplitudes]:
         """Yield ``u`` at the start and after each layer."""
-        if angles.biases is not None and angles.biases.any():
+        if is_biased(angles):
             raise InputError("the homogeneous proxy has no biased mixer, but there are biases")
         state = np.sqrt(self.chances).astype(complex)
         yield state
