@@ -117,7 +117,7 @@ class BuiltinEvaluator(GateEvaluator):
 
     def _marked(self, request: Request) -> list[Estimate]:
         method = self._chosen(request)
-        estimates = self._estimates(method, request)
+        estimates = self._estimates(method.rounded_to(request.rounding), request)
         if method.is_exact:
             return estimates
         return [replace(each, approximation_error=math.nan) for each in estimates]

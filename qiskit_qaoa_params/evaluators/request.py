@@ -42,6 +42,7 @@ class Request:
         max_seconds: The time on the device after which the service must stop the job.
         max_run_seconds: The same for this job and all later ones, as in a Session.
         is_reduced: Whether the cost is a part of the run's, as in recursive QAOA.
+        rounding: The error that a simulator may trade for speed, as a share of the cost's range.
     """
 
     problem: Problem
@@ -60,6 +61,7 @@ class Request:
     max_seconds: float = math.inf
     max_run_seconds: float = math.inf
     is_reduced: bool = False
+    rounding: float = 0.0
 
     @property
     def num_circuits(self) -> int:

@@ -76,6 +76,7 @@ class Context:
         gradient: bool = False,
         mixer_weight: float = 0.0,
         refined: bool = False,
+        rounding: float = 0.0,
     ) -> list[Estimate]:
         """Estimate the energy and the objective at each set of angles, in one job if possible.
 
@@ -88,6 +89,8 @@ class Context:
             mixer_weight: Makes that the gradient of ``value + mixer_weight · ⟨H_M⟩``. Any weight
                 but 0 implies ``mixer_energy``.
             refined: Ask an approximate simulator for more accurate energies, and nothing else.
+            rounding: The error that a simulator may trade for speed, as a share of the cost's
+                range. From 1e-6, the built-in one runs large problems in single precision.
 
         Raises:
             BudgetSpentError: The batch does not fit in the stage's budget. The stage catches it.
@@ -106,6 +109,7 @@ class Context:
             mixer_weight=mixer_weight,
             refined=refined,
             is_reduced=self._is_reduced,
+            rounding=rounding,
         )
         for angles in whole.batch:
             angles.mixer.check(self.problem.num_variables)

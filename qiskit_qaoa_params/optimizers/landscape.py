@@ -43,6 +43,7 @@ class Landscape:
         best_value: The lowest exact value seen.
         scale: What values are divided by.
         evaluations: How many estimates this search has paid for.
+        rounding: The error in a value that the search will not notice.
         accepts: Whether an exact estimate may become the best. It is asked of each in turn.
     """
 
@@ -70,6 +71,7 @@ class Landscape:
         self.best = self.clip(start)
         self.best_value = math.inf
         self.evaluations = 0
+        self.rounding = 0.0
         self.accepts: Callable[[Estimate], bool] = lambda estimate: True
         self._objective = objective
         self._mixer_weight = 0.0
@@ -166,7 +168,11 @@ class Landscape:
     def _estimates(self, points: list[Vector], *, gradient: bool = False) -> list[Estimate]:
         batch = [self.schedule.angles(point) for point in points]
         estimates = self.context.evaluate(
-            batch, objective=self._objective, gradient=gradient, mixer_weight=self._mixer_weight
+            batch,
+            objective=self._objective,
+            gradient=gradient,
+            mixer_weight=self._mixer_weight,
+            rounding=self.rounding * min(1, self.scale / self.context.problem.cost_range),
         )
         self.evaluations += len(estimates)
         return estimates

@@ -41,6 +41,7 @@ _FIRST_RADIUS = 0.25
 _LAST_NOISY_RADIUS = 0.02
 _POINTS_PER_PARAMETER = 8
 _HESSIAN_STEP = 1e-4
+_UNNOTICED = 1e-3  # Of the tolerance.
 
 
 def uses_gradient(method: str | Minimizer) -> bool:
@@ -62,6 +63,9 @@ def run_scipy(
     if radius := {"cobyla": "rhobeg", "cobyqa": "initial_tr_radius"}.get(method):
         last = max(tolerance, _LAST_NOISY_RADIUS) if noisy else tolerance
         options = {**dict.fromkeys(options, last), radius: max(_FIRST_RADIUS, last)}
+    takes_differences = method in _WITH_HESSIAN or (uses_gradient(method) and landscape.step)
+    if not takes_differences:  # They would magnify the rounding.
+        landscape.rounding = _UNNOTICED * min(options.values())
     if max_iterations is not None:
         options["maxfun" if method == "tnc" else "maxiter"] = max_iterations
 

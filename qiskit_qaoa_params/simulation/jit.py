@@ -14,18 +14,24 @@ from numba.core import event
 Function = TypeVar("Function", bound=Callable[..., object])
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Function, **options: Any) -> Function:
     """Compile a function that Python calls. It releases the GIL, and is cached between runs."""
     # Numba notices edits to the function's own file only, but names its cache after the function.
     function.__qualname__ += f"_{_source_digest(function.__module__)}"
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
-        compiled = njit(function, nogil=True, error_model="numpy", cache=True)
+        compiled = njit(function, cache=True, **options)
         when = "This happens once."
     except RuntimeError:  # Neither the package's folder nor the user's cache is writable.
-        compiled = njit(function, nogil=True, error_model="numpy")
+        compiled = njit(function, **options)
         when = "With no cache to write to, every run does so: set NUMBA_CACHE_DIR to a folder."
     event.register("numba:compile", _Announcer(compiled, when))
     return cast(Function, compiled)
+
+
+def bare_kernel(function: Function) -> Function:
+    """Compile a kernel that, like a subroutine, makes no array and counts no references."""
+    return kernel(function, _nrt=False)
 
 
 def subroutine(function: Function) -> Function:
@@ -65,7 +71,8 @@ class _Announcer(event.Listener):  # type: ignore[misc]
 def _source_digest(module: str) -> str:
     """Covers the shared kernels, and the folder of a module that is not among them."""
     package = files("qiskit_qaoa_params.simulation.statevector")
-    sources = [package / "layers.py", package / "tiling.py", *(package / "kernels").iterdir()]
+    sources = [package / name for name in ("layers.py", "tiling.py", "workspace.py")]
+    sources += (package / "kernels").iterdir()
     if (folder := module.rpartition(".")[0]).endswith("trajectories"):
         sources += files(folder).iterdir()
     texts = sorted(source.read_bytes() for source in sources if source.name.endswith(".py"))

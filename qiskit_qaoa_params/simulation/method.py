@@ -26,10 +26,10 @@ FEATURES: dict[Feature, str] = {
     "gradients": "adjoint gradients",
 }
 
-# Calling a simulator takes about as long as a sweep over this many amplitudes.
 ROUGHEST = 0.05
 """The most that an approximation may be off, as a share of the cost's range."""
 
+# Calling a simulator takes about as long as a sweep over this many amplitudes.
 _OVERHEAD = 1 << 15
 
 
@@ -104,6 +104,10 @@ class Method(ABC):
     def is_too_rough(self, angles: Angles) -> bool:
         """Tell whether its energy may be too far off to be worth stating."""
         return self.error(angles) > ROUGHEST * self.problem.cost_range
+
+    def rounded_to(self, rounding: float) -> Method:
+        """Return a quicker form of it that rounds by at most this share of the cost's range."""
+        return self
 
     def refined_energy(self, angles: Angles) -> float:
         """Return a more accurate ``⟨C⟩`` than ``energy`` does, to check a gain by."""

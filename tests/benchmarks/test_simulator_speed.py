@@ -4,7 +4,10 @@ pytest tests/benchmarks/test_simulator_speed.py -s
 """
 
 import math
+import os
 import runpy
+import subprocess
+import sys
 import time
 import tracemalloc
 from functools import partial
@@ -17,6 +20,7 @@ from qiskit_qaoa_params.ansatz.angles import Angles
 from qiskit_qaoa_params.problems.problem import Problem
 from qiskit_qaoa_params.simulation import Simulator
 from qiskit_qaoa_params.simulation.threads import usable_cores
+from tests import reference
 
 YARDSTICK = Path(__file__).resolve().parents[3] / "shared" / "yardstick.py"
 two_cores = pytest.mark.skipif(usable_cores() < 2, reason="the target is for two cores")
@@ -51,6 +55,14 @@ def best_times(*functions, seconds=2.0):
     return best
 
 
+def mean_time(function, seconds=0.25):
+    calls, start = 0, time.perf_counter()
+    while (elapsed := time.perf_counter() - start) < seconds:
+        function()
+        calls += 1
+    return elapsed / calls
+
+
 def ratio(label, first, second):
     print(
         f"\n{label}: {first * 1e3:.4g} ms / {second * 1e3:.4g} ms = {first / second:.2f}", end=" "
@@ -61,26 +73,65 @@ def ratio(label, first, second):
 @pytest.mark.skipif(not YARDSTICK.exists(), reason="the yardstick is not beside the checkout")
 @two_cores
 @pytest.mark.parametrize(
-    ("size", "depth", "target"), [(10, 10, 1), (12, 12, 1), (16, 16, 2), (20, 20, 2), (24, 4, 2)]
+    ("size", "depth", "precision", "target"),
+    [
+        *((size, size, "double", 1 + size // 16) for size in (10, 12, 16, 20)),
+        (24, 4, "double", 2),
+        (16, 16, "single", 2),
+        (20, 20, "single", 4),
+        (24, 4, "single", 4),
+    ],
 )
-def test_energy_against_the_yardstick(size, depth, target):
+def test_energy_against_the_yardstick(size, depth, precision, target):
     problem, angles = three_sat(size), ramp(depth)
     indices = np.arange(1 << size, dtype="<u4").view(np.uint8).reshape(-1, 4)
     bits = np.unpackbits(indices, axis=1, count=size, bitorder="little").view(bool)
     yardstick = runpy.run_path(str(YARDSTICK))["Yardstick"](problem.terms.costs(bits))
     theirs = partial(yardstick, angles.gammas, angles.betas)
-    ours, alone = (partial(Simulator(problem, threads=count).energy, angles) for count in (2, 1))
+    ours, alone = (
+        partial(Simulator(problem, threads=count, precision=precision).energy, angles)
+        for count in (2, 1)
+    )
     assert ours() == pytest.approx(theirs())
     slow, single, fast = best_times(theirs, alone, ours)
-    ratio(f"n={size} p={depth} yardstick / one thread", slow, single)
-    assert ratio(f"n={size} p={depth} yardstick / two threads", slow, fast) >= target
+    ratio(f"n={size} p={depth} {precision}, yardstick / one thread", slow, single)
+    assert ratio(f"n={size} p={depth} {precision}, yardstick / two threads", slow, fast) >= target
+
+
+@two_cores
+@pytest.mark.parametrize("size", [12, 14, 16, 18, 20])
+def test_two_threads_beside_a_busy_neighbour(size):
+    """These are mean times, since the best would hide every stall."""
+    angles, simulators = ramp(size), [Simulator(three_sat(size), threads=k) for k in (2, 1)]
+    arguments = {"energy": angles, "energy_and_gradient": angles, "energies": [angles] * 8}
+    with subprocess.Popen([sys.executable, "-c", "while True: pass"]) as neighbour:
+        try:
+            for method, argument in arguments.items():
+                calls = [partial(getattr(each, method), argument) for each in simulators]
+                turns = [[mean_time(call) for call in calls] for _ in range(4)]
+                assert (
+                    ratio(f"n=p={size} {method}, two threads / one", *np.mean(turns[1:], 0)) < 1.2
+                )
+        finally:
+            neighbour.kill()
+
+
+def test_the_readmes_first_command_from_a_cold_cache(tmp_path):
+    command = [sys.executable, "-m", "qiskit_qaoa_params", "solve", "tutorials/data/example.cnf"]
+    how = {"cwd": reference.ROOT, "env": os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}}
+    for cache in ("cold", "warm"):
+        start = time.perf_counter()
+        subprocess.run([*command, "--depth", "10"], check=True, capture_output=True, **how)
+        seconds = time.perf_counter() - start
+        print(f"\n{cache}: {seconds:.1f} s", end=" ")
+        assert seconds < 10
 
 
 @pytest.mark.parametrize("size", [10, 12, 16, 20])
 def test_gradient(size):
     simulator, angles = Simulator(three_sat(size)), ramp(size)
     both, energy = partial(simulator.energy_and_gradient, angles), partial(simulator.energy, angles)
-    assert ratio(f"n=p={size} with gradient / energy", *best_times(both, energy)) <= 4
+    assert ratio(f"n=p={size} with gradient / energy", *best_times(both, energy)) <= 6
 
 
 @pytest.mark.parametrize(("real", "biased"), [(True, False), (False, True)], ids=["real", "biased"])

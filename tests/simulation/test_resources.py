@@ -6,12 +6,13 @@ import subprocess
 import sys
 import tracemalloc
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import qiskit_qaoa_params as qp
-from qiskit_qaoa_params.simulation import memory
+from qiskit_qaoa_params.simulation import memory, threads
 from tests import reference
 
 PROBLEM = qp.random_sat(16, 40, model="uniform", seed=0)
@@ -25,10 +26,41 @@ def flat(energy, gradient):
 def test_the_number_of_threads_changes_no_bit():
     alone, *teams = (qp.Simulator(PROBLEM, threads=count) for count in (1, 2, 5))
     for team in teams:
+        for _ in range(2):  # The first calls run alone.
+            team.energies(BATCH), team.energy_and_gradient(BATCH[0])
         assert team.energies(BATCH).tolist() == alone.energies(BATCH).tolist()
         assert flat(*team.energy_and_gradient(BATCH[0])) == flat(
             *alone.energy_and_gradient(BATCH[0])
         )
+
+
+@pytest.mark.parametrize(("with_helpers", "most"), [(0.6, 0.62), (1.5, 1.05), (12, 1.05)])
+def test_helpers_are_taken_only_while_they_save_time(monkeypatch, with_helpers, most):
+    clock, team = [0.0], threads.Team()
+    monkeypatch.setattr(threads, "time", SimpleNamespace(perf_counter=lambda: clock[0]))
+
+    def milliseconds_a_call(with_helpers):
+        def work(count):
+            clock[0] += 1e-3 * (1 if count == 1 else with_helpers)
+
+        start = clock[0]
+        for _ in range(5000):
+            team.run(work, 2, amount=3)
+        return (clock[0] - start) / 5
+
+    assert milliseconds_a_call(with_helpers) < most
+    assert milliseconds_a_call(0.6) < 0.65  # The neighbour has left.
+
+
+@pytest.mark.parametrize(
+    ("options", "is_single"),
+    [({}, True), ({"tolerance": 1e-5}, False), ({"gradient": "finite-difference"}, False)],
+)
+def test_a_search_may_round_but_its_result_does_not(options, is_single):
+    result, simulator = qp.solve(PROBLEM, qp.QAA(**options), 3, seed=0), qp.Simulator(PROBLEM)
+    error = max(abs(step.energy - simulator.energy(step.angles)) for step in result.history)
+    assert 1e-10 < error < 1e-5 if is_single else error < 1e-12
+    assert result.energy == simulator.energy(result.angles)
 
 
 def test_threads_share_one_simulator():

@@ -77,6 +77,12 @@ class Costs:
         """The least and the greatest cost."""
         return self.constant + self._least, self.constant + float(self.values.max())
 
+    @property
+    def suit_singles(self) -> bool:
+        """Whether a state fills a vector of singles, and those can hold the costs' squares."""
+        largest = max(-self._least, float(self.values.max()))
+        return (self.levels.size or self.values.size) >= 4 and 1e-12 < largest < 1e12
+
     def is_least(self, part: slice) -> NDArray[np.bool_]:
         """Tell which assignments of a range have the least cost."""
         if self.levels.size:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache, cached_property, partial
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -12,19 +14,22 @@ from qiskit_qaoa_params.ansatz.angles import Gradient
 from qiskit_qaoa_params.ansatz.vectors import Vector
 from qiskit_qaoa_params.simulation.memory import check_fits
 from qiskit_qaoa_params.simulation.statevector.costs import Costs
-from qiskit_qaoa_params.simulation.statevector.layers import Amplitudes, Circuits, Layers
+from qiskit_qaoa_params.simulation.statevector.layers import Amplitudes, Circuits, Layers, Reversal
 from qiskit_qaoa_params.simulation.statevector.tiling import PHASES_AT_ONCE, Tiling
-from qiskit_qaoa_params.simulation.threads import run_together
+from qiskit_qaoa_params.simulation.statevector.workspace import CACHE_LINE, aligned, own_room
+from qiskit_qaoa_params.simulation.threads import Team, run_together
 
 # Waking a thread takes about as long as a sweep over a fifth of this many amplitudes.
 _WORK_PER_THREAD = 1 << 16
 _SMALLEST_SHARE = 1 << 13  # Less would spend its time moving between the cores' caches.
 _LARGEST_SPREAD = 1 << 17
+_LONG_SWEEP = 1 << 24  # Bytes. From here on a helper makes up for the waits that it causes.
 # Bounds the memory that the gates of a long batch take, and the wait for an interrupt.
 _CIRCUITS_AT_ONCE = 512
-_CACHE_LINE = 64
-_STAGGER = 549 * _CACHE_LINE
+_STAGGER = 549 * CACHE_LINE
 _SPARE_BUFFERS = 2
+
+Gates = TypeVar("Gates", Layers, Reversal)
 
 
 class Engine:
@@ -35,6 +40,7 @@ class Engine:
         self.tiling = tiling
         self.dtype = dtype
         self._threads = threads
+        self._teams: dict[str, Team] = defaultdict(Team)
         self._stagger = 0
         self._spares: list[Amplitudes] = []
         padding = -costs.values.size % PHASES_AT_ONCE
@@ -46,6 +52,19 @@ class Engine:
         return Engine, (self.costs, self.tiling, self._threads, self.dtype)
 
     @property
+    def is_single(self) -> bool:
+        """Whether it stores and computes in single precision."""
+        return bool(self.dtype == np.complex64)
+
+    def in_single(self) -> Engine:
+        """Return one in single precision. They share their costs, and the room for spare states."""
+        if not self.costs.suit_singles:
+            return self
+        single = Engine(self.costs, self.tiling, self._threads, np.dtype(np.complex64))
+        single._spares = self._spares
+        return single
+
+    @property
     def unfolded(self) -> Engine:
         """An engine for the same cost that stores every amplitude."""
         return self._twin if self.tiling.folded else self
@@ -54,7 +73,9 @@ class Engine:
     def _twin(self) -> Engine:
         size = self.tiling.num_qubits
         check_fits(size, self.dtype.itemsize + (1 if self.costs.levels.size else 8))
-        return Engine(self.costs.unfolded(), Tiling.of(size, False), self._threads, self.dtype)
+        twin = Engine(self.costs.unfolded(), Tiling.of(size, False), self._threads, self.dtype)
+        twin._spares = self._spares
+        return twin
 
     def borrow(self, what: str = "a state of") -> Amplitudes:
         """Return room for a state. Fresh pages are slow, so :meth:`release` it afterwards.
@@ -62,15 +83,16 @@ class Engine:
         Raises:
             TooLargeError: There is no memory for ``what``.
         """
-        try:
-            return self._spares.pop()
-        except IndexError:
-            check_fits(self.tiling.num_qubits, self.dtype.itemsize >> self.tiling.folded, what)
-        size = self.tiling.size * self.dtype.itemsize
+        with suppress(IndexError):
+            while True:  # Those of its twins only take up room.
+                spare = self._spares.pop()
+                if spare.dtype == self.dtype and spare.size == self.tiling.size:
+                    return spare
+                del spare
+        check_fits(self.tiling.num_qubits, self.dtype.itemsize >> self.tiling.folded, what)
         # A state and its adjoint are read together, so they must not share places in a cache.
         self._stagger = stagger = _STAGGER - self._stagger
-        memory = np.empty(size + stagger + _CACHE_LINE, dtype=np.uint8)[stagger:]
-        return memory[-memory.ctypes.data % _CACHE_LINE :][:size].view(self.dtype)
+        return aligned(self.tiling.size, self.dtype, stagger)
 
     def release(self, buffer: Amplitudes) -> None:
         """Keep a buffer that nothing uses any more."""
@@ -83,10 +105,8 @@ class Engine:
         The cost's constant is left out.
         """
         shares = np.empty((len(layers.gammas), self.tiling.num_tiles))
-        threads = (
-            1 if alone or self.tiling.num_tiles == 1 else self._team_size(layers.gammas.size + 1)
-        )
-        self._launch(_forward_kernel(), threads, *self._problem, layers, state, shares)
+        arguments = *self._problem, *self._rounded(layers), state, shares
+        self._launch(_forward_kernel(), 0 if alone else layers.gammas.size + 1, *arguments)
         return shares[:, 0] if self.tiling.num_tiles == 1 else self._total(shares, axis=1)
 
     def energy(self, layers: Layers) -> float:
@@ -113,32 +133,45 @@ class Engine:
                 energies[part] = self.evolve(layers_of(part), state, alone=spread)
             self.release(state)
 
-        run_together(work, threads if spread else 1)
+        if spread:
+            self._teams["batch"].run(partial(run_together, work), threads, count * (depth + 1))
+        else:
+            work()
         return self.costs.constant + energies
 
     def differentiate(
         self, circuit: Circuits, state: Amplitudes, adjoint: Amplitudes, *, of_energy: bool
     ) -> Gradient:
         """Return the gradient of ``⟨O⟩``, given ``adjoint = O|state⟩`` unless ``O`` is the cost."""
-        layers = circuit.reversal()
+        layers = self._rounded(circuit.reversal())
         problem = self._gradient_tiling, *self._problem[1:]
         shares = np.zeros((self._gradient_tiling.num_tiles, 2, layers.gammas.size))
-        threads = self._team_size(3 * layers.gammas.size + 1)
-        self._launch(
-            _backward_kernel(), threads, *problem, layers, state, adjoint, of_energy, shares
-        )
+        arguments = *problem, *layers, (state, adjoint), of_energy, shares
+        self._launch(_backward_kernel(), 3 * layers.gammas.size + 1, *arguments)
         return circuit.gradient(*2 * self._total(shares, axis=0))
 
-    def _team_size(self, sweeps: int) -> int:
-        worthwhile = sweeps * self.tiling.size // _WORK_PER_THREAD
-        return min(self._threads, self.tiling.size // _SMALLEST_SHARE, worthwhile)
+    def _rounded(self, layers: Gates) -> Gates:
+        """The phases must make up for the cosines of the rotations that are really applied."""
+        if not self.is_single:
+            return layers
+        return layers._replace(tangents=layers.tangents.astype(np.float32).astype(np.float64))
 
-    def _launch(self, kernel: Callable[..., None], threads: int, *arguments: Any) -> None:
+    def _launch(self, kernel: Any, sweeps: int, tiling: Tiling, *arguments: Any) -> None:
+        """Run a kernel on as many threads as so many sweeps are worth."""
         progress = np.zeros(2, dtype=np.int64)
-        if threads > 1:
-            run_together(partial(kernel, progress, *arguments), threads, join=False)
+
+        def work() -> None:
+            kernel(*own_room(tiling, self.dtype), progress, tiling, *arguments)
+
+        size = tiling.size
+        threads = min(self._threads, size // _SMALLEST_SHARE, sweeps * size // _WORK_PER_THREAD)
+        if threads < 2:
+            work()
+        elif size * self.dtype.itemsize >= _LONG_SWEEP:
+            run_together(work, threads, join=False)
         else:
-            kernel(progress, *arguments)
+            team = self._teams[kernel.__name__]
+            team.run(partial(run_together, work, join=False), threads, sweeps)
 
     def _total(self, shares: Vector, axis: int) -> Vector:
         total: Vector = np.add.reduce(shares, axis)

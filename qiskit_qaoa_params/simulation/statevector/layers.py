@@ -12,6 +12,7 @@ The twists ``P(-α)`` are diagonal, so those of neighbouring layers merge into o
 
 from __future__ import annotations
 
+import math
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -24,8 +25,9 @@ from qiskit_qaoa_params.ansatz.vectors import Vector
 Amplitudes = NDArray[np.complex128]
 
 _MAX_TANGENT = 1e3
+# Until its phases shrink it, a state grows by 1 / cos θ a qubit. Singles must hold that squared.
+_MAX_SINGLE_GROWTH = 1e9
 _NO_STARTS = np.empty((0, 0, 2), dtype=complex)
-_NO_TWISTS = np.empty((0, 0, 0, 2), dtype=complex)
 
 
 class Layers(NamedTuple):
@@ -35,14 +37,14 @@ class Layers(NamedTuple):
         gammas: By circuit and layer.
         tangents: ``tan θ`` by circuit, layer and qubit.
         starts: Each qubit's first two amplitudes, by circuit. Empty to go on from a given state.
-        twists: Each qubit's diagonal before each layer and after the last, by circuit. Empty for
-            the X mixer.
+        twists: Each qubit's diagonal before each layer and after the last, by circuit. The X
+            mixer has none.
     """
 
     gammas: Vector
     tangents: Vector
     starts: Amplitudes
-    twists: Amplitudes
+    twists: Amplitudes | None
 
 
 class Reversal(NamedTuple):
@@ -58,7 +60,7 @@ class Reversal(NamedTuple):
 
     gammas: Vector
     tangents: Vector
-    twists: Amplitudes
+    twists: Amplitudes | None
     rotation_rates: Vector
     twist_rates: Vector
 
@@ -67,31 +69,36 @@ class Circuits:
     """QAOA circuits of one depth, all with biases or all without.
 
     Near ``β = π/2`` the tangents would overflow and ``dα/dβ`` would lose its digits, so such a
-    layer runs as two of half the β, the second with no γ.
+    layer runs as two, the second with no γ, and each within π/4 of a multiple of π.
 
     Args:
         gammas: By circuit and layer.
         betas: By circuit and layer.
         biases: By circuit and qubit, or ``None``.
         num_qubits: The size of the problem.
+        is_single: Whether the kernels will compute in single precision.
     """
 
     def __init__(
-        self, gammas: Vector, betas: Vector, biases: Vector | None, num_qubits: int
+        self, gammas: Vector, betas: Vector, biases: Vector | None, num_qubits: int, is_single: bool
     ) -> None:
         self._pieces: NDArray[np.int_] | None = None
-        tangents = np.tan(betas)
-        if np.vdot(tangents, tangents) > _MAX_TANGENT**2:  # The quickest test that misses none.
-            self._pieces = pieces = np.where((np.abs(tangents) > _MAX_TANGENT).any(axis=0), 2, 1)
-            betas = np.repeat(betas / pieces, pieces, axis=1)
-            gammas = np.insert(gammas, np.flatnonzero(pieces == 2) + 1, 0, axis=1)
-            gammas, tangents = np.ascontiguousarray(gammas), np.tan(betas)
+        tangents, steepest = np.tan(betas), _MAX_TANGENT
+        if is_single:
+            steepest = min(steepest, math.sqrt(_MAX_SINGLE_GROWTH ** (2 / num_qubits) - 1))
+        if np.vdot(tangents, tangents) > steepest**2:  # The quickest test that misses none.
+            is_steep = (np.abs(tangents) > steepest).any(axis=0)
+            self._pieces, seconds = np.where(is_steep, 2, 1), np.flatnonzero(is_steep) + 1
+            halves = np.where(is_steep, np.arctan(tangents) / 2, 0)
+            betas = np.insert(betas - halves, seconds, halves[:, is_steep], axis=1)
+            gammas = np.ascontiguousarray(np.insert(gammas, seconds, 0, axis=1))
+            tangents = np.tan(betas)
         self.biases = biases
         self._betas = betas[..., np.newaxis]
         if biases is None:
             tangents = tangents[..., np.newaxis].repeat(num_qubits, axis=2)
             starts = _plus_states(len(gammas), num_qubits)
-            self.layers = Layers(gammas, tangents, starts, _NO_TWISTS)
+            self.layers = Layers(gammas, tangents, starts, None)
             return
         x, _, cosines = self._biased_parts(biases)
         sizes = np.abs(cosines)
@@ -103,9 +110,9 @@ class Circuits:
     def reversal(self) -> Reversal:
         """Return the first circuit, for the backward kernel."""
         gammas, tangents = self.layers.gammas[0], self.layers.tangents[0]
-        if self.biases is None:
+        if self.biases is None or self.layers.twists is None:
             none = np.empty((gammas.size, 0))
-            return Reversal(gammas, tangents, _NO_TWISTS.reshape(0, 0, 2), none, none)
+            return Reversal(gammas, tangents, None, none, none)
         x, z, cosines = self._biased_parts(self.biases)
         rates = x * cosines.real / np.abs(cosines), z / np.abs(cosines) ** 2
         return Reversal(gammas, tangents, self.layers.twists[0].conj(), rates[0][0], rates[1][0])

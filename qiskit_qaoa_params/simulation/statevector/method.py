@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from copy import copy
 from functools import cached_property
 
 from qiskit_qaoa_params.ansatz.angles import Angles, Gradient
@@ -13,11 +14,19 @@ from qiskit_qaoa_params.errors import TooLargeError
 from qiskit_qaoa_params.simulation.memory import AMPLITUDE_BYTES
 from qiskit_qaoa_params.simulation.method import FEATURES, Method, simulation_work
 from qiskit_qaoa_params.simulation.statevector.costs import bytes_per_cost
-from qiskit_qaoa_params.simulation.statevector.simulator import Simulator, check_state_fits, fits
+from qiskit_qaoa_params.simulation.statevector.simulator import (
+    SINGLE_ERROR,
+    Simulator,
+    check_state_fits,
+    fits,
+    in_single,
+)
 from qiskit_qaoa_params.simulation.statevector.state import State
 
 # No machine holds more, and the exact need takes a pass over all the terms.
 _HOPELESS_QUBITS = 40
+# Smaller problems would not win back the time that more kernels take to compile.
+_FEWEST_SINGLE_QUBITS = 16
 
 
 class StatevectorMethod(Method):
@@ -36,6 +45,17 @@ class StatevectorMethod(Method):
     def simulator(self) -> Simulator:
         """The simulator, with its table of costs."""
         return Simulator(self.problem)
+
+    def rounded_to(self, rounding: float) -> Method:
+        """Return its twin in single precision, if that is accurate enough."""
+        is_large = self.problem.num_variables >= _FEWEST_SINGLE_QUBITS
+        return self._single if is_large and rounding >= SINGLE_ERROR else self
+
+    @cached_property
+    def _single(self) -> StatevectorMethod:
+        single = copy(self)
+        single.simulator = in_single(self.simulator)
+        return single
 
     def work(self, depth: int, limit: float = math.inf) -> float:
         """Return the amplitudes swept for one energy."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from copy import copy
 from functools import partial
 from typing import Any, Literal
 
@@ -24,10 +25,10 @@ from qiskit_qaoa_params.simulation.statevector.tiling import Tiling
 from qiskit_qaoa_params.simulation.subspace.state import Subspace, SubspaceState
 from qiskit_qaoa_params.simulation.threads import usable_cores
 
-_PRECISIONS: dict[str, np.dtype[Any]] = {
-    "double": np.dtype(np.complex128),
-    "single": np.dtype(np.complex64),
-}
+SINGLE_ERROR = 1e-6
+"""The most that an energy in single precision is off, as a share of the largest cost."""
+
+_AMPLITUDE_BYTES = {"double": AMPLITUDE_BYTES, "single": AMPLITUDE_BYTES // 2}
 
 
 class Simulator:
@@ -39,8 +40,8 @@ class Simulator:
         problem: The cost ``C``, as anything that :func:`as_problem` takes.
         threads: The most threads that one call uses, by default one a core. No result depends
             on it.
-        precision: How the state is stored. ``"single"`` halves its memory, and gives energies to
-            within 1e-6 of the largest cost. The arithmetic is in double precision either way.
+        precision: That of the state and the arithmetic. ``"single"`` nearly halves the memory and
+            the time, and gives energies to within 1e-6 of the largest cost.
 
     Raises:
         TooLargeError: The problem does not fit in memory.
@@ -55,15 +56,17 @@ class Simulator:
     ) -> None:
         threads = usable_cores() if threads is None else whole_number("threads", threads, 1)
         problem = as_problem(problem)
-        if precision not in _PRECISIONS:
-            raise unknown("precision", precision, _PRECISIONS)
-        _check_problem_fits(problem, _PRECISIONS[precision].itemsize)
+        if precision not in _AMPLITUDE_BYTES:
+            raise unknown("precision", precision, _AMPLITUDE_BYTES)
+        _check_problem_fits(problem, _AMPLITUDE_BYTES[precision])
         self._num_qubits = problem.num_variables
         self._problem = problem
         self._latest_subspace: tuple[Mixer, Subspace] | None = None
         tiling = Tiling.of(self._num_qubits, is_symmetric(problem.terms))
         costs = Costs.of(problem.terms, self._num_qubits - tiling.folded)
-        self._engine = Engine(costs, tiling, threads, _PRECISIONS[precision])
+        self._engine = Engine(costs, tiling, threads, np.dtype(np.complex128))
+        if precision == "single":
+            self._engine = self._engine.in_single()
 
     @property
     def cost_bounds(self) -> tuple[float, float]:
@@ -139,10 +142,17 @@ class Simulator:
         gammas = np.array([angles.gammas for angles in batch])
         betas = np.array([angles.betas for angles in batch])
         biases = np.array([angles.biases for angles in batch]) if is_biased else None
-        return Circuits(gammas, betas, biases, self._num_qubits)
+        return Circuits(gammas, betas, biases, self._num_qubits, self._engine.is_single)
 
     def _layers(self, batch: Sequence[Angles], is_biased: bool, part: slice) -> Layers:
         return self._circuits(batch[part], is_biased).layers
+
+
+def in_single(simulator: Simulator) -> Simulator:
+    """Return a simulator in single precision that shares another's table of costs."""
+    single = copy(simulator)
+    single._engine = simulator._engine.in_single()
+    return single
 
 
 def fits(problem: Problem) -> bool:

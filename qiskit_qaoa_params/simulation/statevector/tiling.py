@@ -10,6 +10,10 @@ MIN_RUN = 16
 PHASES_AT_ONCE = 16
 """Kernels read cost values in groups of this many, so their number must be a multiple of it."""
 
+GAP = 72
+"""The amplitudes between the parts of a tile in scratch memory: an odd number of pairs of cache
+lines or of lines. Parts a power of two apart would compete for the same places in the cache."""
+
 _TILE_BITS = 13
 _MIN_FOLDED_QUBITS = 11
 _MIN_TILED_QUBITS = 13

@@ -44,7 +44,7 @@ def test_tiles_of_many_short_runs_as_in_large_problems(monkeypatch, size, tile_b
 
 @both_mixers
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("size", [1, 6, 14])
+@pytest.mark.parametrize("size", [2, 3, 4, 6, 11, 12, 13, 14, 16])
 def test_single_precision_is_within_its_stated_error(size, kind, biased):
     problem, angles = random_problem(size, kind), random_angles(size, 12, biased)
     single, double = (Simulator(problem, precision=each) for each in ("single", "double"))
@@ -54,6 +54,48 @@ def test_single_precision_is_within_its_stated_error(size, kind, biased):
     assert np.ravel(slope) == pytest.approx(np.ravel(true_slope), abs=1e-5 * (1 + scale**2))
     assert 0 < np.abs(single.statevector(angles) - double.statevector(angles)).max() < 1e-6
     assert single.probabilities(angles) == pytest.approx(double.probabilities(angles), abs=1e-6)
+
+
+@both_mixers
+@pytest.mark.parametrize("kind", KINDS)
+def test_single_precision_in_tiles_of_many_short_runs(monkeypatch, kind, biased):
+    monkeypatch.setattr("qiskit_qaoa_params.simulation.statevector.tiling._TILE_BITS", 1)
+    test_single_precision_is_within_its_stated_error(14, kind, biased)
+
+
+@pytest.mark.parametrize("beta", [1.2, 1.4, np.pi / 2 - 2e-3, np.pi / 2])
+def test_steep_rotations_do_not_overflow_singles(beta):
+    problem, angles = random_problem(18, "integer"), Angles([0.3, 0.2, 0.5], [beta, 0.3, beta])
+    ours, true = (
+        Simulator(problem, precision=each).energy_and_gradient(angles)
+        for each in ("single", "double")
+    )
+    assert np.hstack([ours[0], *ours[1]]) == pytest.approx(np.hstack([true[0], *true[1]]), abs=1e-4)
+
+
+@pytest.mark.parametrize("scale", [1e-30, 1e-11, 1e11, 1e30])
+def test_single_precision_holds_at_any_scale(scale):
+    problem = Problem(clauses=[([1, -2], scale)], products=[([1, 2], 0.37 * scale)])
+    angles = Angles([0.4 / scale, 0.7 / scale], [0.3, 0.2])
+    ours, true = (
+        np.hstack(Simulator(problem, precision=each).energy_and_gradient(angles)[1])
+        for each in ("single", "double")
+    )
+    assert ours == pytest.approx(true, rel=1e-4, abs=0)
+
+
+def test_one_qubit_does_not_fill_a_vector_of_singles():
+    problem, angles = random_problem(1, "real"), random_angles(1, 3, biased=False)
+    single = Simulator(problem, precision="single")
+    assert single.energy(angles) == pytest.approx(Reference(problem, angles).energy)
+
+
+@pytest.mark.parametrize("biases", [None, [0.0] * 11 + [1e-9]])
+def test_a_steep_layer_of_one_circuit_leaves_the_rest_of_a_batch_right(biases):
+    problem = random_problem(12, "integer")
+    batch = [Angles([0.3, 0.2], [k * np.pi / 4, 0.4], biases) for k in range(-8, 13)]
+    expected = [Reference(problem, angles).energy for angles in batch]
+    assert Simulator(problem, threads=1).energies(batch) == pytest.approx(expected, abs=1e-11)
 
 
 def test_twenty_qubits():

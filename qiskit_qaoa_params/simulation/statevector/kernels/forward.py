@@ -8,25 +8,30 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qiskit_qaoa_params.ansatz.vectors import Vector
-from qiskit_qaoa_params.simulation.jit import kernel, subroutine
+from qiskit_qaoa_params.simulation.jit import bare_kernel
 from qiskit_qaoa_params.simulation.statevector.kernels import phases, tiles, twists
 from qiskit_qaoa_params.simulation.statevector.kernels.mixing import mix, squared_cosines
 from qiskit_qaoa_params.simulation.statevector.kernels.tasks import claim, finish, wait_for
-from qiskit_qaoa_params.simulation.statevector.kernels.transport import move
-from qiskit_qaoa_params.simulation.statevector.kernels.workspace import Workspace, new_workspace
-from qiskit_qaoa_params.simulation.statevector.layers import Amplitudes, Layers
+from qiskit_qaoa_params.simulation.statevector.kernels.transport import IN, OUT, move
+from qiskit_qaoa_params.simulation.statevector.layers import Amplitudes
 from qiskit_qaoa_params.simulation.statevector.tiling import Tiling
+from qiskit_qaoa_params.simulation.statevector.workspace import Scratch, Workspace
 
 _BLOCK_BITS = 10
 
 
-@kernel
+@bare_kernel
 def evolve(
+    room: Workspace,
+    scratch: Scratch | None,
     progress: NDArray[np.int64],
     tiling: Tiling,
     values: Vector,
     levels: NDArray[np.uint8],
-    layers: Layers,
+    gammas: Vector,
+    tangents: Vector,
+    starts: Amplitudes,
+    diagonals: Amplitudes | None,
     state: Amplitudes,
     energies: Vector,
 ) -> None:
@@ -37,62 +42,56 @@ def evolve(
     the same nesting brings each block into the fastest cache only once.
 
     Args:
+        room: This thread's.
+        scratch: This thread's, unless the state is one tile.
         progress: The team's counters, at zero.
         tiling: How the state is cut up.
         values: See :class:`Costs`.
         levels: See :class:`Costs`.
-        layers: The circuits.
+        gammas: See :class:`Layers`.
+        tangents: See :class:`Layers`.
+        starts: See :class:`Layers`.
+        diagonals: Its twists. Without them, nothing that serves biases is compiled.
         state: Ends as the last circuit's state.
         energies: Receives, by circuit and tile, the shares of ``⟨C⟩`` without its constant.
     """
-    _work(progress, tiling, values, levels, layers, state, energies, new_workspace(tiling))
-
-
-@subroutine
-def _work(
-    progress: NDArray[np.int64],
-    tiling: Tiling,
-    values: Vector,
-    levels: NDArray[np.uint8],
-    layers: Layers,
-    state: Amplitudes,
-    energies: Vector,
-    room: Workspace,
-) -> None:
-    num_circuits, depth = layers.gammas.shape
+    num_circuits, depth = gammas.shape
     num_tasks = num_circuits * (depth + 1) * tiling.num_tiles
-    scratch, _, cost_scratch, table, twist_edges, start_edges, idle, _ = room
+    table, twist_edges, start_edges = room.table, room.edges, room.more_edges
+    idle, within = room.zeros[: tiling.num_qubits], 1 if state.itemsize == 16 else 2
     tabulated, scale = -1, 1.0
 
     task = claim(progress)
     while task < num_tasks:
         sweeps_before, number = divmod(task, tiling.num_tiles)
         circuit, sweep = divmod(sweeps_before, depth + 1)
-        tile = tiles.locate(tiling, sweep, number, _BLOCK_BITS, state.itemsize == 16)
-        bench = tiles.bench(tile, state, scratch)
-        tile_values, tile_levels = tiles.gather_costs(tiling, tile, values, levels, cost_scratch)
-        old = layers.tangents[circuit, sweep - 1] if sweep > 0 else idle
-        new = layers.tangents[circuit, sweep] if sweep < depth else idle
-        gamma = layers.gammas[circuit, sweep] if sweep < depth else 0.0
-        is_start = sweep == 0 and layers.starts.size > 0
+        tile = tiles.locate(tiling, sweep, number, _BLOCK_BITS, within)
+        bench, tile_values, tile_levels = state, values, levels
+        if scratch is not None:
+            bench = tiles.bench(tile, state, scratch.kets)
+            tile_values, tile_levels = tiles.gather_costs(tiling, tile, values, levels, scratch)
+        old = tangents[circuit, sweep - 1] if sweep > 0 else idle
+        new = tangents[circuit, sweep] if sweep < depth else idle
+        gamma = gammas[circuit, sweep] if sweep < depth else 0.0
+        is_start = sweep == 0 and starts.size > 0
         if tabulated != sweeps_before:
             tabulated, scale = sweeps_before, math.sqrt(squared_cosines(new))
             if levels.size:
                 phases.tabulate(table, values, values.size, -gamma, scale)
         if is_start:
-            twists.prepare(tile, layers.starts[circuit], start_edges)
-        if layers.twists.size:
-            twists.prepare(tile, layers.twists[circuit, sweep], twist_edges)
+            twists.prepare(tile, starts[circuit], start_edges)
+        if diagonals is not None:
+            twists.prepare(tile, diagonals[circuit, sweep], twist_edges)
         wait_for(progress, task - number)
 
         inner = tile.middle - tile.first
         split = tile.first + (0 if inner < 2 else 2 if inner in (2, 4) else 3)
         # Only phases may stand between the two rotations of the fused pass.
-        is_fused = 0 < sweep < depth and not layers.twists.size
+        is_fused = 0 < sweep < depth and diagonals is None
         before = (old if is_fused else idle)[tile.first : split]
         energy = 0.0
-        if not is_start:
-            move(tiling, tile, state, bench, old[tile.outer :], False)
+        if scratch is not None and not is_start:
+            move(tiling, tile, state, bench, old[tile.outer :], IN)
         for index, part_start in enumerate(range(0, tile.size, tile.part_size)):
             part = tiles.part(tile, bench, index)
             if sweep > 0:
@@ -104,20 +103,20 @@ def _work(
                     twists.fill(tile, block, start, start_edges)
                 elif sweep > 0:
                     mix(block, old[split if is_fused else tile.first : tile.middle])
-                if layers.twists.size:
+                if diagonals is not None:
                     twists.multiply(tile, block, start, twist_edges)
                 if sweep < depth:
                     if not levels.size:
                         phases.tabulate(table, block_values, block.size, -gamma, scale)
                     stride, after = block.size >> inner, new[tile.first : split]
-                    phases.apply_phases(block, block_levels, table, stride, before, after, new[0])
+                    phases.apply_phases(block, block_levels, table, stride, before, after, new)
                     mix(block, new[split : tile.middle])
                 else:
                     energy += phases.expected_cost(block, block_values, block_levels)
             if sweep < depth:
                 mix(part, new[tile.middle : tile.outer])
-        if sweep < depth or not tile.in_place:
-            move(tiling, tile, state, bench, new[tile.outer :], True)
+        if scratch is not None and (sweep < depth or not tile.in_place):
+            move(tiling, tile, state, bench, new[tile.outer :], OUT)
         energies[circuit, number] = energy
         finish(progress)
         task = claim(progress)

@@ -17,20 +17,19 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-PAIR = 2
-"""The amplitudes in one vector, whose lanes are their real and imaginary parts in turn."""
+VECTOR_BYTES = 32
+"""Two amplitudes in double precision or four in single, as real and imaginary parts in turn."""
 
 OCTET = 8
 """The lanes of a vector of 32-bit numbers."""
 
-_DOUBLE, _INDEX, _LANE = ir.DoubleType(), ir.IntType(64), ir.IntType(32)
-_VECTOR = ir.VectorType(_DOUBLE, 2 * PAIR)
-_SINGLES = ir.VectorType(ir.FloatType(), 2 * PAIR)
+_DOUBLE, _SINGLE = ir.DoubleType(), ir.FloatType()
+_INDEX, _LANE = ir.IntType(64), ir.IntType(32)
 
 
 @dataclass(frozen=True)
 class Value:
-    """A number or a vector. Numbers broadcast against vectors of their type."""
+    """A number or a vector. A right operand takes the precision and the lanes of the left."""
 
     builder: Any
     llvm: Any
@@ -64,9 +63,29 @@ class Value:
         is_less = self.builder.icmp_signed("<", self.llvm, _INDEX(limit))
         return self._new(self.builder.select(is_less, self.llvm, _INDEX(limit)))
 
-    def broadcast(self) -> Value:
-        """Return a float in every lane."""
-        return self._new(_as_type(self, _VECTOR))
+    @property
+    def lanes(self) -> range:
+        """The numbers of a vector's lanes."""
+        return range(self.llvm.type.count)
+
+    def like(self, other: Value) -> Value:
+        """Return this in the precision and the lanes of ``other``."""
+        return self._new(_as_type(self, other.llvm.type))
+
+    def widened(self) -> Value:
+        """Return this in double precision."""
+        is_vector = isinstance(self.llvm.type, ir.VectorType)
+        return self._new(
+            _as_type(self, ir.VectorType(_DOUBLE, len(self.lanes)) if is_vector else _DOUBLE)
+        )
+
+    def exchanged(self, bits: int) -> Value:
+        """Exchange the lanes whose numbers differ in ``bits``."""
+        return self.shuffled(*(lane ^ bits for lane in self.lanes))
+
+    def signs(self, bit: int) -> tuple[float, ...]:
+        """Return 1 for each lane whose number has this bit, and -1 for the others."""
+        return tuple(1.0 if lane & bit else -1.0 for lane in self.lanes)
 
     def shuffled(self, *lanes: int, then: Value | None = None) -> Value:
         """Pick lanes by number. Those of ``then`` are numbered after our own."""
@@ -76,26 +95,29 @@ class Value:
     def total(self) -> Value:
         """Add up the lanes."""
         first, *others = (
-            self._new(self.builder.extract_element(self.llvm, _LANE(lane)))
-            for lane in range(self.llvm.type.count)
+            self._new(self.builder.extract_element(self.llvm, _LANE(lane))) for lane in self.lanes
         )
         return sum(others, first)
 
     def as_singles(self) -> Value:
         """Turn a vector of 32-bit integers into floats."""
-        return self._new(self.builder.sitofp(self.llvm, ir.VectorType(ir.FloatType(), OCTET)))
+        return self._new(self.builder.sitofp(self.llvm, ir.VectorType(_SINGLE, OCTET)))
 
     def rounded(self) -> Value:
         """Round each lane to the nearest whole number."""
-        return self._call(f"llvm.rint.v{self.llvm.type.count}f64")
+        return self._call(f"llvm.rint.{self._suffix}")
 
     def times_plus(self, factor: Value, term: Value) -> Value:
         """Multiply and add, as one instruction where the processor has it."""
-        return self._call(f"llvm.fmuladd.v{self.llvm.type.count}f64", factor, term)
+        return self._call(f"llvm.fmuladd.{self._suffix}", factor, term)
 
     def parity(self) -> Value:
         """Return 1 for an integer with an odd number of bits set, and else 0."""
         return self._call("llvm.ctpop.i64") & 1
+
+    @property
+    def _suffix(self) -> str:
+        return f"v{len(self.lanes)}{self.llvm.type.element.intrinsic_name}"
 
     def _call(self, name: str, *others: Value) -> Value:
         operands = [each.llvm for each in (self, *others)]
@@ -120,13 +142,23 @@ Emitter = Callable[..., Value | None]
 
 @dataclass(frozen=True)
 class Memory:
-    """A contiguous array. Nothing checks its bounds."""
+    """A contiguous array, of integers unless it has a ``real`` type. Nothing checks its bounds."""
 
     builder: Any
     data: Any
     size: Value
     item_bytes: int
-    is_single: bool
+    real: Any
+
+    @property
+    def pack(self) -> int:
+        """The items in one vector."""
+        return VECTOR_BYTES // self.item_bytes
+
+    @property
+    def vector(self) -> Any:
+        """The LLVM type of one vector of its real numbers."""
+        return ir.VectorType(self.real, VECTOR_BYTES // (8 if self.real == _DOUBLE else 4))
 
     def __getitem__(self, index: Value | int) -> Value:
         """Read a number. A byte becomes an index."""
@@ -136,16 +168,33 @@ class Memory:
         )
 
     def __setitem__(self, index: Value | int, value: Value) -> None:
-        """Write a float, or a vector's worth of memory."""
-        stored = self.builder.fptrunc(value.llvm, _SINGLES) if self.is_single else value.llvm
-        self.builder.store(stored, self._pointer(index, stored.type), align=8)
+        """Write a number or a vector, in the array's precision."""
+        kind = value.llvm.type
+        if self.real is not None:
+            kind = ir.VectorType(self.real, kind.count) if hasattr(kind, "count") else self.real
+        self.builder.store(_as_type(value, kind), self._pointer(index, kind), align=4)
 
-    def load(self, index: Value | int, lanes: int = 2 * PAIR) -> Value:
-        """Read a vector: by default, the amplitudes at ``index`` and ``index + 1``."""
-        vector = _SINGLES if self.is_single else ir.VectorType(_DOUBLE, lanes)
-        stored = self.builder.load(self._pointer(index, vector), align=8)
-        return Value(
-            self.builder, self.builder.fpext(stored, _VECTOR) if self.is_single else stored
+    def load(self, index: Value | int, lanes: int | None = None) -> Value:
+        """Read real numbers from the item at ``index`` on: by default, one vector of them."""
+        vector = self.vector if lanes is None else ir.VectorType(self.real, lanes)
+        return Value(self.builder, self.builder.load(self._pointer(index, vector), align=4))
+
+    def gather(self, indices: Sequence[Value], lanes: int) -> Value:
+        """Read the items at ``indices``, each of so many real numbers, into one vector."""
+        parts = [self.load(index, lanes) for index in indices]
+        while len(parts) > 1:
+            both = range(2 * len(parts[0].lanes))
+            pairs = zip(parts[::2], parts[1::2], strict=True)
+            parts = [first.shuffled(*both, then=second) for first, second in pairs]
+        return parts[0]
+
+    def constants(self, rows: Sequence[Sequence[float]]) -> Memory:
+        """Return an array that never changes, with a vector like this one's for each row."""
+        content = ir.Constant(ir.ArrayType(self.vector, len(rows)), list(map(list, rows)))
+        table = cgutils.global_constant(self.builder, "rows", content)
+        data = self.builder.bitcast(table, self.vector.as_pointer())
+        return Memory(
+            self.builder, data, Value(self.builder, _INDEX(len(rows))), VECTOR_BYTES, self.real
         )
 
     def octet(self, index: Value | int) -> Value:
@@ -168,12 +217,11 @@ class Memory:
 
 
 class Sum:
-    """A vector that grows over the turns of a loop, from zero."""
+    """A vector that grows over the turns of a loop, from zero, in the precision of an array."""
 
-    def __init__(self, beside: Memory, *, octet: bool = False) -> None:
+    def __init__(self, beside: Memory) -> None:
         self._builder = beside.builder
-        zero = _as_type(0.0, ir.VectorType(ir.FloatType(), OCTET) if octet else _VECTOR)
-        self._slot = cgutils.alloca_once_value(self._builder, zero)
+        self._slot = cgutils.alloca_once_value(self._builder, _as_type(0.0, beside.vector))
 
     @property
     def value(self) -> Value:
@@ -199,11 +247,13 @@ def cases(value: Value, choices: Sequence[int]) -> Iterator[int]:
             yield choice
 
 
-def times(pair: Value, factors: Value) -> Value:
-    """Multiply two pairs of complex numbers."""
-    direct = pair * factors.shuffled(0, 0, 2, 2)
-    crossed = pair.shuffled(1, 0, 3, 2) * factors.shuffled(1, 1, 3, 3)
-    return (direct - crossed).shuffled(0, 5, 2, 7, then=direct + crossed)
+def times(vector: Value, factors: Value) -> Value:
+    """Multiply two vectors of complex numbers."""
+    lanes = vector.lanes
+    direct = vector * factors.shuffled(*(lane & ~1 for lane in lanes))
+    crossed = vector.exchanged(1) * factors.shuffled(*(lane | 1 for lane in lanes))
+    in_turn = (lane + lane % 2 * len(lanes) for lane in lanes)
+    return (direct - crossed).shuffled(*in_turn, then=direct + crossed)
 
 
 def emitted(returns: Any = types.none) -> Callable[[Emitter], Callable[..., Any]]:
@@ -230,14 +280,20 @@ def _symbol(context: Any, builder: Any, kind: Any, argument: Any) -> Any:
     if not isinstance(kind, types.Array):
         return Value(builder, argument)
     array = context.make_array(kind)(context, builder, argument)
-    size, is_single = Value(builder, array.nitems), kind.dtype == types.complex64
-    return Memory(builder, array.data, size, kind.dtype.bitwidth // 8, is_single)
+    real = getattr(kind.dtype, "underlying_float", kind.dtype)
+    real = context.get_value_type(real) if isinstance(real, types.Float) else None
+    return Memory(builder, array.data, Value(builder, array.nitems), kind.dtype.bitwidth // 8, real)
 
 
 def _as_type(operand: Operand, wanted: Any) -> Any:
     if not isinstance(operand, Value):
         return ir.Constant(wanted, list(operand) if isinstance(operand, tuple) else operand)
-    if operand.llvm.type == wanted:
-        return operand.llvm
-    first = operand.builder.insert_element(ir.Constant(wanted, None), operand.llvm, _LANE(0))
-    return Value(operand.builder, first).shuffled(*[0] * wanted.count).llvm
+    builder, llvm, item = operand.builder, operand.llvm, getattr(wanted, "element", wanted)
+    is_vector = isinstance(llvm.type, ir.VectorType)
+    if getattr(llvm.type, "element", llvm.type) != item:
+        convert = builder.fpext if item == _DOUBLE else builder.fptrunc
+        llvm = convert(llvm, wanted if is_vector else item)
+    if llvm.type == wanted:
+        return llvm
+    first = builder.insert_element(ir.Constant(wanted, None), llvm, _LANE(0))
+    return Value(builder, first).shuffled(*[0] * wanted.count).llvm

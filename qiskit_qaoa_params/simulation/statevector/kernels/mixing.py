@@ -1,4 +1,4 @@
-"""The mixer's passes over a contiguous block. Qubit 0, within a vector, goes with the phases."""
+"""The mixer's passes over a contiguous block. Qubits within a vector go with the phases."""
 
 from __future__ import annotations
 
@@ -9,7 +9,6 @@ from numba import types
 from qiskit_qaoa_params.ansatz.vectors import Vector
 from qiskit_qaoa_params.simulation.jit import subroutine
 from qiskit_qaoa_params.simulation.statevector.kernels.lanes import (
-    PAIR,
     Memory,
     Sum,
     Value,
@@ -100,12 +99,12 @@ def _unrotate(
         for weights in with_rates(rates, width):
             for kets, bras in groups([state, adjoint], stride, width):
                 total.add(unrotate((kets, kets), (bras, bras), backwards, weights))
-    return total.value.total()
+    return total.value.total().widened()
 
 
 def groups(blocks: list[Memory], stride: Value, width: int) -> Iterator[list[list[Cell]]]:
     """Loop over the sets of vectors whose indices differ in ``width`` bits from ``stride`` up."""
     size = 1 << width
-    for count in loop(blocks[0].size >> width, PAIR):
+    for count in loop(blocks[0].size >> width, blocks[0].pack):
         first = count + (count & -stride) * (size - 1)
         yield [[Cell(block, first + stride * k) for k in range(size)] for block in blocks]

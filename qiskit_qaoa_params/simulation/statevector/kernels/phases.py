@@ -15,7 +15,6 @@ from numpy.polynomial import Chebyshev, Polynomial
 from qiskit_qaoa_params.ansatz.vectors import Vector
 from qiskit_qaoa_params.simulation.jit import subroutine
 from qiskit_qaoa_params.simulation.statevector.kernels.lanes import (
-    PAIR,
     Memory,
     Sum,
     Value,
@@ -29,7 +28,6 @@ from qiskit_qaoa_params.simulation.statevector.kernels.rotations import rotated
 from qiskit_qaoa_params.simulation.statevector.layers import Amplitudes
 from qiskit_qaoa_params.simulation.statevector.tiling import PHASES_AT_ONCE
 
-MAX_LEVELS = 256
 FUSED_WIDTHS = (0, 2, 3)
 
 
@@ -47,22 +45,23 @@ def apply_phases(
     stride: Value,
     before: Memory,
     after: Memory,
-    tangent: Value,
+    lowest: Memory,
 ) -> None:
-    """Rotate by ``before``, multiply by the phases, then rotate qubit 0 and by ``after``.
+    """Rotate by ``before``, multiply by the phases, then rotate by ``lowest`` and ``after``.
 
-    The rotations are those of the bits from ``stride`` up. They share this pass because a store
-    takes as long as rotating two qubits.
+    ``lowest`` begins with the tangents of the qubits within a vector. The other rotations are
+    those of the bits from ``stride`` up. They share this pass because a store takes as long as
+    rotating two qubits.
     """
+    turns = _turns_within(state, lowest)
     for width in cases(after.size, FUSED_WIDTHS):
         old, new = ([tangents[bit] for bit in range(width)] for tangents in (before, after))
-        for has_levels in cases(levels.size.at_most(1), (False, True)):
+        for known in _with_levels(levels):
             for (group,) in groups([state], stride, width):
                 vectors = rotated([cell.load() for cell in group], old)
                 for k, cell in enumerate(group):
-                    phases = _phases(table, levels if has_levels else None, cell.index)
-                    pair = times(vectors[k], phases)
-                    vectors[k] = _with_first_qubit_turned(pair, tangent)
+                    phases = _phases(table, known, cell.index)
+                    vectors[k] = _turned(times(vectors[k], phases), turns)
                 for cell, vector in zip(group, rotated(vectors, new), strict=True):
                     cell.store(vector)
 
@@ -74,68 +73,81 @@ def undo_phases(
     values: Memory,
     levels: Memory,
     table: Memory,
-    tangent: Value,
+    lowest: Memory,
     overlaps: Memory,
 ) -> None:
-    """Undo the rotation of qubit 0 and the phases, on both.
+    """Undo the rotations of the qubits within a vector and the phases, on both.
 
-    ``overlaps`` receives ``Re⟨adjoint|J_0|state⟩`` from before and ``Im⟨adjoint|C|state⟩`` from
-    after.
+    ``overlaps`` receives ``Im⟨adjoint|C|state⟩`` from after, and then for each of those qubits
+    ``Re⟨adjoint|J|state⟩`` from before.
     """
-    by_rotation, by_cost = Sum(state), Sum(state)
-    for has_levels in cases(levels.size.at_most(1), (False, True)):
-        known = levels if has_levels else None
-        for index in loop(state.size, PAIR):
+    turns = [-turn for turn in _turns_within(state, lowest)]
+    by_cost, *by_rotation = (Sum(state) for _ in range(1 + len(turns)))
+    for known in _with_levels(levels):
+        for index in loop(state.size, state.pack):
             ket, bra, phases = state.load(index), adjoint.load(index), _phases(table, known, index)
-            by_rotation.add(bra * ket.shuffled(2, 3, 0, 1))
-            ket, bra = (times(_with_first_qubit_turned(x, -tangent), phases) for x in (ket, bra))
-            by_cost.add(bra * ket.shuffled(1, 0, 3, 2) * _costs(values, known, index))
+            for qubit, total in enumerate(by_rotation):
+                total.add(bra * ket.exchanged(2 << qubit))
+            ket, bra = (times(_turned(vector, turns), phases) for vector in (ket, bra))
+            by_cost.add(bra * ket.exchanged(1) * _costs(values, known, index, state.pack))
             state[index], adjoint[index] = ket, bra
-    overlaps[0] = (by_rotation.value * (-1, -1, 1, 1)).total()
-    overlaps[1] = (by_cost.value * (1, -1, 1, -1)).total()
+    overlaps[0] = -(by_cost.value * by_cost.value.signs(1)).total()
+    for qubit, total in enumerate(by_rotation):
+        overlaps[1 + qubit] = (total.value * total.value.signs(2 << qubit)).total()
 
 
 @emitted(types.float64)
 def expected_cost(state: Memory, values: Memory, levels: Memory) -> Value:
-    """Return ``⟨state|C|state⟩``."""
-    energy = Sum(state)
-    for index, costs in _with_costs(state, values, levels):
-        pair = state.load(index)
-        energy.add(pair * pair * costs)
+    """Return ``⟨state|C|state⟩``, summed in double precision."""
+    energy = Sum(values)
+    for known in _with_levels(levels):
+        for index in loop(state.size, 2):
+            pair = state.load(index, 4).widened()
+            energy.add(pair * pair * _costs(values, known, index, 2))
     return energy.value.total()
 
 
 @emitted()
 def multiply_by_cost(product: Memory, state: Memory, values: Memory, levels: Memory) -> None:
     """Set ``product`` to ``C|state⟩``."""
-    for index, costs in _with_costs(state, values, levels):
-        product[index] = state.load(index) * costs
+    for known in _with_levels(levels):
+        for index in loop(state.size, state.pack):
+            product[index] = state.load(index) * _costs(values, known, index, state.pack)
 
 
-def _with_first_qubit_turned(pair: Value, tangent: Value) -> Value:
-    """Return ``1 + tan θ · J`` on qubit 0."""
-    return pair.shuffled(2, 3, 0, 1).times_plus(tangent.broadcast() * (-1, -1, 1, 1), pair)
+def _turns_within(state: Memory, tangents: Memory) -> list[Value]:
+    """Return ``tan θ · J`` by lane, for each qubit within a vector."""
+    model = Sum(state).value
+    qubits = range(state.pack.bit_length() - 1)
+    return [tangents[qubit].like(model) * model.signs(2 << qubit) for qubit in qubits]
 
 
-def _with_costs(state: Memory, values: Memory, levels: Memory) -> Iterator[tuple[Value, Value]]:
-    """Loop over the pairs of amplitudes, with each one's cost in both its lanes."""
+def _turned(vector: Value, turns: list[Value]) -> Value:
+    """Return ``1 + tan θ · J`` on each qubit within the vector."""
+    for qubit, turn in enumerate(turns):
+        vector = vector.exchanged(2 << qubit).times_plus(turn, vector)
+    return vector
+
+
+def _with_levels(levels: Memory) -> Iterator[Memory | None]:
+    """Emit the body of a ``for`` statement twice: for no levels, and for these."""
     for has_levels in cases(levels.size.at_most(1), (False, True)):
-        for index in loop(state.size, PAIR):
-            yield index, _costs(values, levels if has_levels else None, index)
+        yield levels if has_levels else None
 
 
 def _phases(table: Memory, levels: Memory | None, index: Value) -> Value:
     if levels is None:
         return table.load(index)
-    first, second = (table.load(levels[index + k], 2) for k in range(PAIR))
-    return first.shuffled(0, 1, 2, 3, then=second)
+    return table.gather([levels[index + k] for k in range(table.pack)], 2)
 
 
-def _costs(values: Memory, levels: Memory | None, index: Value) -> Value:
+def _costs(values: Memory, levels: Memory | None, index: Value, count: int) -> Value:
+    """Return the costs of ``count`` amplitudes, each in both its lanes."""
     if levels is None:
-        return values.load(index, PAIR).shuffled(0, 0, 1, 1)
-    first, second = (values.load(levels[index + k], 1) for k in range(PAIR))
-    return first.shuffled(0, 0, 1, 1, then=second)
+        costs = values.load(index, count)
+    else:
+        costs = values.gather([levels[index + k] for k in range(count)], 1)
+    return costs.shuffled(*(lane // 2 for lane in range(2 * count)))
 
 
 @emitted()

@@ -12,11 +12,8 @@ from qiskit_qaoa_params.simulation.jit import inlined, subroutine
 from qiskit_qaoa_params.simulation.statevector.kernels.lanes import Memory, Value, emitted, loop
 from qiskit_qaoa_params.simulation.statevector.kernels.rotations import MAX_WIDTH
 from qiskit_qaoa_params.simulation.statevector.layers import Amplitudes
-from qiskit_qaoa_params.simulation.statevector.tiling import MIN_RUN, Tiling
-
-_LINE = 4  # The amplitudes in a cache line.
-# Parts that lay a power of two apart would compete for the same few places in the cache.
-_GAP = 9 * _LINE
+from qiskit_qaoa_params.simulation.statevector.tiling import GAP, MIN_RUN, Tiling
+from qiskit_qaoa_params.simulation.statevector.workspace import Scratch
 
 
 class Tile(NamedTuple):
@@ -42,37 +39,33 @@ class Tile(NamedTuple):
 
 
 @subroutine
-def locate(tiling: Tiling, sweep: int, number: int, block_bits: int, is_double: bool) -> Tile:
-    """Return a tile of the low qubits in an even sweep, and of the high qubits in an odd one."""
+def locate(tiling: Tiling, sweep: int, number: int, block_bits: int, within: int) -> Tile:
+    """Return a tile of the low qubits in an even sweep, and of the high qubits in an odd one.
+
+    The lowest ``within`` qubits lie within a vector. A block of doubles has ``block_bits`` bits.
+    """
     size = 1 << tiling.tile_bits
-    run, first, end = size, 1, tiling.tile_bits
+    run, first, end = size, within, tiling.tile_bits
     if sweep % 2:
         run, first, end = size >> (tiling.num_qubits - end), end, tiling.num_qubits
     part_bits = tiling.tile_bits - (MAX_WIDTH if tiling.num_tiles > 1 else 0)
     outer = end - (tiling.tile_bits - part_bits)
     # A pass over a whole part is slow, so it is made only for two qubits or more.
-    excess = min(part_bits - block_bits, outer - first)
+    excess = min(part_bits - (block_bits + within - 1), outer - first)
     middle = outer - (excess if excess > 1 else 0)
     part_size = 1 << part_bits
     block_size = part_size >> (outer - middle)
-    in_place = is_double and (run == size or (run == part_size and not tiling.folded))
-    pitch = part_size + _GAP if not in_place else part_size if run == size else size
+    in_place = run == size or (run == part_size and not tiling.folded)
+    pitch = part_size + GAP if not in_place else part_size if run == size else size
     return Tile(
         number * run, size, run, first, middle, outer, end, part_size, block_size, pitch, in_place
     )
 
 
 @inlined
-def new_scratch(tiling: Tiling) -> Amplitudes:
-    """Return room for a tile's parts and the gaps between them, from the start of a cache line."""
-    room = np.empty((1 << tiling.tile_bits) + (_GAP << MAX_WIDTH) + _LINE, np.complex128)
-    return room[(-np.int64(room.ctypes.data) // room.itemsize) % _LINE :]
-
-
-@inlined
 def bench(tile: Tile, state: Amplitudes, scratch: Amplitudes) -> Amplitudes:
     """Return where the tile's parts are worked on."""
-    return state.view(np.complex128)[tile.origin :] if tile.in_place else scratch
+    return state[tile.origin :] if tile.in_place else scratch
 
 
 @inlined
@@ -81,9 +74,9 @@ def part(tile: Tile, bench: Amplitudes, number: int) -> Amplitudes:
     return bench[number * tile.part_pitch :][: tile.part_size]
 
 
-@inlined
+@subroutine
 def gather_costs(
-    tiling: Tiling, tile: Tile, values: Vector, levels: NDArray[np.uint8], scratch: Vector
+    tiling: Tiling, tile: Tile, values: Vector, levels: NDArray[np.uint8], scratch: Scratch
 ) -> tuple[Vector, NDArray[np.uint8]]:
     """Return the values and levels of the tile's amplitudes, in the order of its index."""
     if tile.run == tile.size:
@@ -91,14 +84,13 @@ def gather_costs(
             return values, levels[tile.origin :]
         return values[tile.origin :], levels
     if levels.size:
-        gathered = scratch.view(np.uint8)
-        _gather(tiling, tile, levels, gathered)
-        return values, gathered
-    _gather(tiling, tile, values, scratch)
-    return scratch, levels
+        _gather(tiling, tile, levels, scratch.levels)
+        return values, scratch.levels
+    _gather(tiling, tile, values, scratch.values)
+    return scratch.values, levels
 
 
-@inlined
+@subroutine
 def costs_from(
     start: int, values: Vector, levels: NDArray[np.uint8]
 ) -> tuple[Vector, NDArray[np.uint8]]:

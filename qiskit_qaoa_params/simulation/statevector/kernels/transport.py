@@ -1,7 +1,6 @@
 """A tile's way between the state and its bench, on which its outer qubits are mixed.
 
-Only here is the state touched, so only here does it matter that it is folded, or that it is
-stored in single precision.
+Only here is the state touched, so only here does it matter that it is folded.
 """
 
 from __future__ import annotations
@@ -16,7 +15,6 @@ from numba import types
 from qiskit_qaoa_params.ansatz.vectors import Vector
 from qiskit_qaoa_params.simulation.jit import subroutine
 from qiskit_qaoa_params.simulation.statevector.kernels.lanes import (
-    PAIR,
     Memory,
     Sum,
     Value,
@@ -37,13 +35,13 @@ from qiskit_qaoa_params.simulation.statevector.kernels.tiles import Tile
 from qiskit_qaoa_params.simulation.statevector.layers import Amplitudes
 from qiskit_qaoa_params.simulation.statevector.tiling import Tiling
 
+# A function is compiled anew for each plain constant that it is called with, but not for these.
+IN, OUT = np.int64(0), np.int64(1)
+
 _PARTS = 1 << MAX_WIDTH
 _WHOLE, _FOLDED_EVEN, _FOLDED_ODD = range(3)
-# What i^k does to a pair, for k up to 7, once an odd k has exchanged real and imaginary parts.
-# The second amplitude has one more bit set than the first, and so the opposite sign.
-_SIGNS = np.array(
-    [[a, b, -a, -b] for a, b in [(1, 1), (-1, 1), (-1, -1), (1, -1)] * 2], float
-).ravel()
+# What i^k does to an amplitude, for k up to 7, once an odd k has exchanged its two parts.
+_SIGNS = [(1, 1), (-1, 1), (-1, -1), (1, -1)] * 2
 
 
 class _Route(NamedTuple):
@@ -61,13 +59,15 @@ class _Route(NamedTuple):
 
 @subroutine
 def move(
-    tiling: Tiling, tile: Tile, state: Amplitudes, bench: Amplitudes, tangents: Vector, out: bool
+    tiling: Tiling,
+    tile: Tile,
+    state: Amplitudes,
+    bench: Amplitudes,
+    tangents: Vector,
+    out: np.int64,
 ) -> None:
     """Gather the tile, or scatter it if ``out``, and rotate its outer qubits on the way."""
-    if tile.part_size < tile.size:
-        _move(state, bench, _SIGNS, tangents, np.int64(out), _route(tiling, tile))
-    elif not tile.in_place:
-        _copy(state, bench, np.int64(out))
+    _move(state, bench, tangents, out, _route(tiling, tile))
 
 
 @subroutine
@@ -78,28 +78,11 @@ def move_back(
     benches: tuple[Amplitudes, Amplitudes],
     tangents: Vector,
     rates: Vector,
-    out: bool,
+    out: np.int64,
 ) -> float:
     """Move a state and its adjoint, and do for the outer qubits what :func:`unmix` does."""
-    if tile.part_size < tile.size:
-        route = _route(tiling, tile)
-        return float(
-            _move_back(
-                states[0],
-                states[1],
-                benches[0],
-                benches[1],
-                _SIGNS,
-                tangents,
-                rates,
-                np.int64(out),
-                route,
-            )
-        )
-    if not tile.in_place:
-        _copy(states[0], benches[0], np.int64(out))
-        _copy(states[1], benches[1], np.int64(out))
-    return 0.0
+    overlap: float = _move_back(states, benches, tangents, rates, out, _route(tiling, tile))
+    return overlap
 
 
 @subroutine
@@ -112,65 +95,56 @@ def _route(tiling: Tiling, tile: Tile) -> _Route:
 
 
 @emitted()
-def _copy(state: Memory, bench: Memory, out: Value) -> None:
-    for is_out in cases(out, (False, True)):
-        source, target = (bench, state) if is_out else (state, bench)
-        for index in loop(state.size, PAIR):
-            target[index] = source.load(index)
-
-
-@emitted()
-def _move(
-    state: Memory, bench: Memory, signs: Memory, tangents: Memory, out: Value, route: list[Value]
-) -> None:
+def _move(state: Memory, bench: Memory, tangents: Memory, out: Value, route: list[Value]) -> None:
     forwards = [tangents[bit] for bit in range(MAX_WIDTH)]
-    for ((source, target),) in _groups([(state, bench)], signs, out, route):
+    for ((source, target),) in _groups([(state, bench)], out, route):
         rotate(source, target, forwards)
 
 
 @emitted(types.float64)
 def _move_back(
-    state: Memory,
-    adjoint: Memory,
-    ket_bench: Memory,
-    bra_bench: Memory,
-    signs: Memory,
+    states: list[Memory],
+    benches: list[Memory],
     tangents: Memory,
     rates: Memory,
     out: Value,
     route: list[Value],
 ) -> Value:
-    total, backwards = Sum(state), [-tangents[bit] for bit in range(MAX_WIDTH)]
+    total, backwards = Sum(states[0]), [-tangents[bit] for bit in range(MAX_WIDTH)]
+    both = list(zip(states, benches, strict=True))
     for weights in with_rates(rates, MAX_WIDTH):
-        both = [(state, ket_bench), (adjoint, bra_bench)]
         # Rates come with biases, which leave no symmetry to fold by.
-        for kets, bras in _groups(both, signs, out, route, may_fold=weights is None):
+        for kets, bras in _groups(both, out, route, may_fold=weights is None):
             total.add(unrotate(kets, bras, backwards, weights))
-    return total.value.total()
+    return total.value.total().widened()
 
 
 def _groups(
     ends: list[tuple[Memory, Memory]],
-    signs: Memory,
     out: Value,
     route: list[Value],
     may_fold: bool = True,
 ) -> Iterator[list[tuple[Group, Group]]]:
     """Loop over the groups of each state and its bench, as a source and a target."""
     layout, origin, rows, run, row_pitch, pitch, last, turns = route
+    pack = ends[0][0].pack
+    # Each bit that is set in an amplitude's place within a vector flips its sign.
+    signs = ends[0][0].constants(
+        [[(-1) ** k.bit_count() * part for k in range(pack) for part in row] for row in _SIGNS]
+    )
 
     def at_home(state: Memory, k: int, index: Value, sign: Value, kind: int) -> Place:
         if kind == _WHOLE or k < _PARTS // 2:
             return Cell(state, index)
         sign = -sign if k.bit_count() % 2 else sign
-        return _Image(state, last - 1 - index, sign, is_odd=kind == _FOLDED_ODD)
+        return _Image(state, last - (pack - 1) - index, sign, is_odd=kind == _FOLDED_ODD)
 
     for kind in cases(layout, (_WHOLE, _FOLDED_EVEN, _FOLDED_ODD) if may_fold else (_WHOLE,)):
         for is_out in cases(out, (False, True)):
             for row in loop(rows):
-                for offset in loop(run, PAIR):
+                for offset in loop(run, pack):
                     far = [origin + (rows * k + row) * row_pitch + offset for k in range(_PARTS)]
-                    sign = signs.load((turns + far[0].parity() * 2) * 4)
+                    sign = signs.load(turns + far[0].parity() * 2)
                     groups: list[tuple[Group, Group]] = []
                     for state, bench in ends:
                         home = [at_home(state, k, far[k], sign, kind) for k in range(_PARTS)]
@@ -195,4 +169,4 @@ class _Image:
         self.memory[self.index] = self._reversed(vector * self.signs)
 
     def _reversed(self, vector: Value) -> Value:
-        return vector.shuffled(3, 2, 1, 0) if self.is_odd else vector.shuffled(2, 3, 0, 1)
+        return vector.exchanged(len(vector.lanes) - (1 if self.is_odd else 2))

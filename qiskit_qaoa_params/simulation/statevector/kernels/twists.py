@@ -6,12 +6,12 @@ for both: the columns' factors first, and then the rows'.
 
 from __future__ import annotations
 
-import numpy as np
+from functools import reduce
+from operator import add
 
 from qiskit_qaoa_params.ansatz.vectors import Vector
-from qiskit_qaoa_params.simulation.jit import inlined, subroutine
+from qiskit_qaoa_params.simulation.jit import subroutine
 from qiskit_qaoa_params.simulation.statevector.kernels.lanes import (
-    PAIR,
     Memory,
     Sum,
     emitted,
@@ -20,13 +20,8 @@ from qiskit_qaoa_params.simulation.statevector.kernels.lanes import (
 )
 from qiskit_qaoa_params.simulation.statevector.kernels.tiles import Tile
 from qiskit_qaoa_params.simulation.statevector.layers import Amplitudes
-from qiskit_qaoa_params.simulation.statevector.tiling import Tiling
 
-
-@inlined
-def new_edges(tiling: Tiling) -> Amplitudes:
-    """Return room for the factors of a tile's columns and rows."""
-    return np.empty(2 << (tiling.tile_bits + 1) // 2, np.complex128)
+_LONGEST_VECTOR = 4
 
 
 @subroutine
@@ -90,15 +85,15 @@ def overlaps_by_qubit(tile: Tile, edges: Amplitudes, overlaps: Vector) -> None:
                 overlaps[qubit] += edge[k].real - edge[k].imag
 
 
-@inlined
+@subroutine
 def _split(tile: Tile, edges: Amplitudes) -> tuple[Amplitudes, Amplitudes]:
-    width = PAIR
+    width = min(tile.size, _LONGEST_VECTOR)
     while width * width < tile.size:
         width *= 2
     return edges[:width], edges[width : width + tile.size // width]
 
 
-@inlined
+@subroutine
 def _within(tile: Tile, edges: Amplitudes, start: int, size: int) -> tuple[Amplitudes, Amplitudes]:
     columns, rows = _split(tile, edges)
     return columns, rows[start // columns.size : (start + size) // columns.size]
@@ -116,16 +111,16 @@ def _stride(tile: Tile, qubit: int) -> int:
 @emitted()
 def _fill(state: Memory, columns: Memory, rows: Memory) -> None:
     for row in loop(rows.size):
-        factor = rows.load(row, 2).shuffled(0, 1, 0, 1)
-        for column in loop(columns.size, PAIR):
+        factor = rows.load(row, 2).shuffled(*[0, 1] * state.pack)
+        for column in loop(columns.size, state.pack):
             state[row * columns.size + column] = times(columns.load(column), factor)
 
 
 @emitted()
 def _multiply(state: Memory, columns: Memory, rows: Memory) -> None:
     for row in loop(rows.size):
-        factor = rows.load(row, 2).shuffled(0, 1, 0, 1)
-        for column in loop(columns.size, PAIR):
+        factor = rows.load(row, 2).shuffled(*[0, 1] * state.pack)
+        for column in loop(columns.size, state.pack):
             index = row * columns.size + column
             state[index] = times(times(state.load(index), factor), columns.load(column))
 
@@ -135,9 +130,9 @@ def _sum_crossed(state: Memory, adjoint: Memory, columns: Memory, rows: Memory) 
     """Sum ``Re a Im s`` and ``Im a Re s``, the two terms of ``Im(a* s)``, along both edges."""
     for row in loop(rows.size):
         along_row = Sum(state)
-        for column in loop(columns.size, PAIR):
+        for column in loop(columns.size, state.pack):
             index = row * columns.size + column
-            crossed = adjoint.load(index) * state.load(index).shuffled(1, 0, 3, 2)
+            crossed = adjoint.load(index) * state.load(index).exchanged(1)
             columns[column] = columns.load(column) + crossed
             along_row.add(crossed)
-        rows[row] = along_row.value.shuffled(0, 1) + along_row.value.shuffled(2, 3)
+        rows[row] = reduce(add, (along_row.value.shuffled(k, k + 1) for k in crossed.lanes[::2]))

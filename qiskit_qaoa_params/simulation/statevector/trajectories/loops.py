@@ -121,7 +121,7 @@ def rotate_qubits(state: Memory, stride: Value, num_qubits: Value, tangents: Mem
 @emitted()
 def rotate_and_weigh(zero: Memory, one: Memory, tangent: Value, weights: Memory) -> None:
     """Rotate the qubit that tells two blocks apart, and write the squared norm of each."""
-    sums = [Sum(zero, octet=True), Sum(zero, octet=True)]
+    sums = [Sum(zero), Sum(zero)]
     for cell in loop(zero.size, CELL):
         parts = [(block.octet(cell), block.octet(cell + OCTET)) for block in (zero, one)]
         for side, block in enumerate((zero, one)):
