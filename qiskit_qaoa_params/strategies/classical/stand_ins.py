@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,10 +13,15 @@ from qiskit_qaoa_params.evaluators import MEAN, Objective
 from qiskit_qaoa_params.execution import BudgetSpentError, Context
 from qiskit_qaoa_params.problems import Problem
 from qiskit_qaoa_params.problems.stand_ins.look_alikes import LookAlikes
+from qiskit_qaoa_params.problems.stand_ins.mean_field import TRANSVERSE_FIELDS, mean_field_traits
 from qiskit_qaoa_params.problems.stand_ins.traits import traits
 from qiskit_qaoa_params.simulation import Simulator, tie_tolerance
+from qiskit_qaoa_params.simulation.statevector.costs import is_symmetric
 
 _MAX_DESCRIBED_TERMS = 20_000  # Larger problems are taken to be typical of their kind.
+_INSTANCES_PER_TRAIT = 8
+_FAINT = 0.003  # The variance below which a combination of traits is mostly held back.
+_CURVED = 3  # The leading combinations, whose products are traits too.
 
 
 class StandIns:
@@ -36,15 +42,25 @@ class StandIns:
     def differences(self) -> Matrix:
         """Return how each stand-in's traits differ from the problem's, in standard deviations.
 
-        A trait that does not vary is left out. One beyond their range counts as at its end.
+        Many traits move together, so they are replaced by as many of their principal components
+        as the stand-ins can tell apart. A problem beyond them all counts as at their edge.
         """
-        problem = self._problem
-        if problem.num_terms > _MAX_DESCRIBED_TERMS:
+        everyone, room = [self._problem, *self.problems], len(self.problems) // _INSTANCES_PER_TRAIT
+        if self._problem.num_terms > _MAX_DESCRIBED_TERMS:
             return np.empty((len(self.problems), 0))
-        theirs = np.array(list(map(traits, self.problems)))
-        ours = np.clip(traits(problem), theirs.min(axis=0), theirs.max(axis=0))
-        spread = theirs.std(axis=0)
-        return np.asarray((theirs - ours)[:, spread > 1e-6] / spread[spread > 1e-6])
+        table = np.array(list(map(traits, everyone)))
+        if not is_symmetric(self._problem.terms):
+            table = np.hstack([table, mean_field_traits(everyone)])
+            self._context.book_classical(len(everyone) * len(TRANSVERSE_FIELDS))
+        table = _standardised(table)
+        _, sizes, axes = np.linalg.svd(table[1:] / math.sqrt(len(self.problems)), False)
+        table = table @ axes.T / np.sqrt(sizes**2 + _FAINT)
+        reach = np.linalg.norm(table[:, :room], axis=1)
+        table[0] *= min(1, reach[1:].max() / (reach[0] or 1))
+        if _CURVED < table.shape[1] < room:
+            firsts, seconds = np.triu_indices(_CURVED)
+            table = np.hstack([table, _standardised(table[:, firsts] * table[:, seconds])])
+        return np.asarray((table[1:] - table[0])[:, :room])
 
     def measure(
         self, batch: Sequence[Angles], objective: Objective | None
@@ -63,6 +79,14 @@ class StandIns:
         found = [_measure(*member, angles, objective) for member, angles in pairs]
         self._context.book_classical(2 * len(found))
         return np.array([value for value, _ in found]), np.array([slope for _, slope in found])
+
+
+def _standardised(table: Matrix) -> Matrix:
+    """Scale the columns that vary by all rows but the first, and hold that within their range."""
+    others = table[1:]
+    varies = others.std(axis=0) > 1e-6
+    centred = table.clip(others.min(axis=0), others.max(axis=0)) - others.mean(axis=0)
+    return np.asarray(centred[:, varies] / others.std(axis=0)[varies])
 
 
 def _measure(

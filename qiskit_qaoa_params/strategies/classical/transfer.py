@@ -22,13 +22,12 @@ from qiskit_qaoa_params.strategies.options import option
 from qiskit_qaoa_params.strategies.strategy import Strategy
 
 _MAX_VARIABLES = 20
-_WORK = 5_000_000  # Amplitudes times layers, over all stand-ins: about two seconds in all.
+_WORK = 5_000_000  # Amplitudes times layers, over all stand-ins: a second or two in all.
 _FEWEST, _MOST = 8, 192
 _MAX_STEPS, _MAX_STEPS_ON_ALL = 40, 8
 _FIRST_CURVATURE = 10  # Short first steps keep the search in the valley of annealing schedules.
 _FIRST_RAMP = (0.5, 0.6)
-_INSTANCES_PER_TRAIT = 8
-_RIDGE = 1.0
+_RIDGE = 0.3
 _FLOOR = 1e-3  # Keeps the logarithm of a loss finite.
 
 
@@ -89,8 +88,6 @@ class Transfer(Strategy):
             search.descend(stand_ins, ramps, few, tolerance=0.05)
             curvature = search.descend(stand_ins, splines, few)
             differences = stand_ins.differences()
-            if differences.shape[1] * _INSTANCES_PER_TRAIT > len(differences):
-                differences = differences[:, :0]
             design = np.column_stack([np.ones(len(differences)), differences])
             search.descend(stand_ins, splines, design, curvature)
             context.note(f"The schedule was fitted on {count} stand-ins of {size} variables.")
@@ -109,7 +106,9 @@ class Transfer(Strategy):
         size = min((given - 1) // 2 * 2, 14) if is_folded else min(given - 1, 12)
         size = min(given, self.variables or max(size, 6))
         amplitudes = 1 << (size - is_folded)
-        count = np.clip(min(_WORK // (amplitudes * depth), amplitudes // 8), _FEWEST, _MOST)
+        # A cost without the symmetry has many more traits to fit.
+        most = min(_WORK // (amplitudes * depth), amplitudes // 8, _MOST) * (1 if is_folded else 2)
+        count = max(most, _FEWEST)
         return size, self.instances or int(count)
 
 
