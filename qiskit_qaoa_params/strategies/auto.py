@@ -20,11 +20,16 @@ from qiskit_qaoa_params.ansatz.vectors import Vector
 from qiskit_qaoa_params.evaluators import MEAN, Estimate, Gibbs, Objective, as_objective
 from qiskit_qaoa_params.execution import Context
 from qiskit_qaoa_params.optimizers import Bounds, Landscape, gamma_unit
+from qiskit_qaoa_params.optimizers.newton import run_newton
 from qiskit_qaoa_params.problems import ConstrainedModel, Sat
 from qiskit_qaoa_params.problems.scales import Scales
 from qiskit_qaoa_params.simulation.method import Method, simulation_work
 from qiskit_qaoa_params.strategies.adaptive_bias.biases import trained_biases
-from qiskit_qaoa_params.strategies.classical.directions import telling_directions
+from qiskit_qaoa_params.strategies.classical.directions import (
+    Directions,
+    smooth_directions,
+    telling_directions,
+)
 from qiskit_qaoa_params.strategies.classical.stand_ins import StandIns
 from qiskit_qaoa_params.strategies.classical.transfer import Transfer
 from qiskit_qaoa_params.strategies.options import option
@@ -39,6 +44,8 @@ _FEWEST_GRADIENTS, _MAX_GRADIENTS = 4, 40
 _APPROXIMATE_WORK = 1 << 35  # About a minute.
 _PAID_EVALUATIONS = 110
 _FEWEST_NOISY_EVALUATIONS = 12
+_NOISY_DIRECTIONS = 6
+_EVALUATIONS_PER_DIRECTION = 4  # A pair of probes in each of two steps.
 _CHECK_SHARE = 0.25
 _SIGNIFICANCE = 1.0  # In standard errors. The model has already held the gain to be real.
 
@@ -92,7 +99,9 @@ class Auto(OptimizingStrategy):
             context.note("auto kept the angles of its start, and trained biases.")
             return trained_biases(context, start)
         if context.noisy:
-            return self._refine_on_samples(context, start)
+            if self.optimizer == "auto" and (known := self._directions(context, start, stand_ins)):
+                return self._refine_by_newton(context, start, known)
+            return self._refine_by_model(context, start)
         method = context.approximation(depth)
         if method and method.is_too_rough(start.with_default(context.mixer)):
             context.note(f"auto did not refine its start: {method.describe(depth)} is too rough.")
@@ -144,6 +153,28 @@ class Auto(OptimizingStrategy):
         is_rough = not is_final and evaluations_left(context, depth) >= _PAID_EVALUATIONS
         return Transfer(instances=_FEW_INSTANCES if is_rough else None).fit(context, depth)
 
+    def _directions(
+        self, context: Context, start: Angles, stand_ins: StandIns | None
+    ) -> Directions | None:
+        if stand_ins is not None:
+            with context.stage("transfer", share=0.1):
+                return telling_directions(context, start, stand_ins, as_objective(self.objective))
+        return None
+
+    def _refine_by_newton(self, context: Context, start: Angles, directions: Directions) -> Angles:
+        """The stand-ins tell the curvature and which directions matter. Shots tell the slopes."""
+        room = evaluations_left(context, start.depth) / _EVALUATIONS_PER_DIRECTION
+        slopes = directions.slopes[: int(min(_NOISY_DIRECTIONS, room))]
+        schedule = AffineSchedule(start, directions.moves[:, : slopes.size])
+        landscape = self.landscape(context, schedule, np.zeros(slopes.size))
+        with context.stage("refinement"):
+            run_newton(landscape, slopes, self.max_iterations)
+        context.note(
+            f"auto refined {slopes.size} directions on noisy values of the objective "
+            f"{self.objective}, with the stand-ins' curvature."
+        )
+        return schedule.angles(landscape.best)
+
     def _refine_on_exact_values(
         self, context: Context, start: Angles, stand_ins: StandIns | None
     ) -> Angles:
@@ -152,8 +183,9 @@ class Auto(OptimizingStrategy):
         how = "every angle"
         if self._gradient(context) != "adjoint":
             most = _PAID_EVALUATIONS
-            with context.stage("transfer", share=0.1):
-                basis = telling_directions(context, start, stand_ins, as_objective(self.objective))
+            basis = smooth_directions(context, start.depth)
+            if directions := self._directions(context, start, stand_ins):
+                basis = directions.moves
             how = f"{basis.shape[1]} directions, since each costs evaluations,"
         if evaluations_left(context, start.depth) < math.inf or self.max_iterations:
             most = math.inf
@@ -182,7 +214,7 @@ class Auto(OptimizingStrategy):
         context.note("auto kept its start: a more accurate evaluation confirmed no clear gain.")
         return start
 
-    def _refine_on_samples(self, context: Context, start: Angles) -> Angles:
+    def _refine_by_model(self, context: Context, start: Angles) -> Angles:
         free = all_layers(start.depth, _gamma_unit(context))
         schedule, origin = AffineSchedule(start, free.basis), np.zeros(2 * start.depth)
         end = self.optimize(context, schedule, origin, stage="refinement", share=1 - _CHECK_SHARE)

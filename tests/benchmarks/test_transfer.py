@@ -38,20 +38,28 @@ def ratio(results):
 def test_random_sat_against_the_adiabatic_passage():
     problems = [qp.random_sat(12, 72, seed=seed) for seed in range(100)]
     paid, found = {"gradient": "finite-difference"}, {}
-    for strategy in (qp.AdiabaticPassage(**paid), qp.Auto(**paid), qp.Transfer()):
+    sampled = {"evaluator": qp.BuiltinEvaluator(shots=100), "max_shots": 20_000}
+    cases = {
+        "passage": (qp.AdiabaticPassage(**paid, loosening=0), {}),  # Its stronger form.
+        "auto, exact": (qp.Auto(**paid), {}),
+        "transfer": (qp.Transfer(), {}),
+        "auto, 20,000 shots": (qp.Auto(), sampled),
+    }
+    for name, (strategy, how) in cases.items():
         start = time.process_time()
-        results = solved(problems, strategy, 12)
+        results = solved(problems, strategy, 12, **how)
         counts = [result.ledger.evaluations for result in results]
-        found[strategy.name] = success(results).mean(), max(counts)
+        found[name] = success(results), max(counts)
+        gains = (found[name][0] - found["passage"][0]) / found["passage"][0].mean()
         print(
-            f"\n{strategy.name}: P = {mean_and_error(success(results))}, "
-            f"{success(results).mean() / found['adiabatic-passage'][0]:.1%}, "
-            f"{np.mean(counts):.0f} evaluations (most {max(counts)}), "
+            f"\n{name}: P = {mean_and_error(success(results))}, {mean_and_error(1 + gains)} of "
+            f"the passage, {np.mean(counts):.0f} evaluations (most {max(counts)}), "
+            f"{max(result.ledger.jobs for result in results)} jobs, "
             f"{(time.process_time() - start) / 100:.1f} CPU s"
         )
-    assert found["transfer"][0] >= 0.93 * found["adiabatic-passage"][0]
-    assert found["auto"][0] >= 1.04 * found["adiabatic-passage"][0]
-    assert found["auto"][1] <= 110
+    for name, least in {"transfer": 1, "auto, exact": 1.04, "auto, 20,000 shots": 1.05}.items():
+        assert found[name][0].mean() >= least * found["passage"][0].mean()
+    assert found["auto, exact"][1] <= 110
 
 
 def test_satlib():

@@ -1,3 +1,5 @@
+from operator import attrgetter
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -30,7 +32,8 @@ def test_transfer_simulates_only_smaller_problems_and_books_each_run(monkeypatch
     monkeypatch.setattr(stand_ins, "Simulator", Spy)
     ledger = qp.solve(FORMULA, "transfer", 4, readout_shots=0, seed=1).ledger
     assert set(sizes) == {7}
-    assert ledger.classical_evaluations == 2 * len(sizes)
+    annealed = 1 + 2 * 2**7 // 8  # The problem and its stand-ins, at each of five fields.
+    assert ledger.classical_evaluations == 2 * len(sizes) + 5 * annealed
     assert ledger.evaluations == ledger.circuits == ledger.jobs == 0
 
 
@@ -70,6 +73,19 @@ def test_under_noise_a_good_start_is_kept_and_a_poor_one_is_not():
     mended = sampled(qp.Auto(start=poor))
     assert says(mended, "showed a gain")
     assert mended.ideal.energy < qp.evaluate(GRAPH, poor).energy - 0.5
+
+
+@pytest.mark.parametrize("problem", [FORMULA, qp.random_barabasi_albert(8, seed=2)])
+def test_a_few_jobs_of_shots_improve_on_transfer(problem):
+    score = attrgetter("success_probability" if problem is FORMULA else "approximation_ratio")
+    starts = [qp.solve(problem, "transfer", 4, seed=seed) for seed in range(3)]
+    ends = [sampled("auto", problem, 4, seed, max_shots=20_000) for seed in range(3)]
+    assert all(says(end, "stand-ins' curvature") and end.ledger.jobs == 6 for end in ends)
+    assert sum(score(end.ideal) for end in ends) > sum(map(score, starts)) + 0.01
+
+
+def test_an_optimizer_of_the_users_choice_replaces_newtons_steps():
+    assert not says(sampled(qp.Auto(optimizer="spsa"), max_shots=3000), "curvature")
 
 
 def test_an_estimator_gets_the_mean():
