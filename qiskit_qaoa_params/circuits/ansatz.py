@@ -42,7 +42,11 @@ class Rotations(NamedTuple):
             return cls(angles.gammas.tolist(), angles.betas.tolist(), angles.mixer)
         if depth is None:
             raise InputError("give a depth for a parameterised circuit, or angles for a bound one")
-        depth = checked_depth(depth)
+        return cls.unbound(size, checked_depth(depth), mixer)
+
+    @classmethod
+    def unbound(cls, size: int, depth: int, mixer: Mixer) -> Rotations:
+        """Return new parameters for ``depth`` layers. With none, the circuit is its start state."""
         mixer.check(size)
         return cls(ParameterVector("γ", depth), ParameterVector("β", depth), mixer.unbound())
 

@@ -43,6 +43,7 @@ class Request:
         max_run_seconds: The same for this job and all later ones, as in a Session.
         is_reduced: Whether the cost is a part of the run's, as in recursive QAOA.
         rounding: The error that a simulator may trade for speed, as a share of the cost's range.
+        drops_idle_layers: Whether a circuit may leave out last layers whose angles are all zero.
     """
 
     problem: Problem
@@ -62,6 +63,15 @@ class Request:
     max_run_seconds: float = math.inf
     is_reduced: bool = False
     rounding: float = 0.0
+    drops_idle_layers: bool = False
+
+    @property
+    def num_layers(self) -> int:
+        """The layers that a circuit must have."""
+        if not self.drops_idle_layers:
+            return self.batch[0].depth
+        acts = np.any([half for each in self.batch for half in (each.gammas, each.betas)], axis=0)
+        return len(np.trim_zeros(acts, "b"))
 
     @property
     def num_circuits(self) -> int:

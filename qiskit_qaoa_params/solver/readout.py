@@ -151,7 +151,7 @@ class Readout:
             jobs.append((evaluator, self._own_request(angles)))
         if sampler is not None:
             jobs.append((sampler, Request(self._scorer.compact, (angles,), self.shots)))
-        return jobs
+        return [(each, replace(request, drops_idle_layers=True)) for each, request in jobs]
 
     def _fit(self, unspent: Dispatcher, is_shared: bool) -> None:
         """Unless the user has named its shots, a readout tries to leave a sampled search half."""

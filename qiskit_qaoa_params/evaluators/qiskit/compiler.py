@@ -34,13 +34,15 @@ class Shape(NamedTuple):
     @classmethod
     def of(cls, request: Request) -> Shape:
         """Return the shape that serves every set of angles in ``request``."""
-        shapes = (cls(each.depth, each.mixer, request.mixer_energy) for each in request.batch)
+        shapes = (
+            cls(request.num_layers, each.mixer, request.mixer_energy) for each in request.batch
+        )
         return next(shape for shape in shapes if shape.serves(request))
 
     def serves(self, request: Request) -> bool:
         """Tell whether some values make this the circuit of every set of angles in ``request``."""
         return (
-            self.depth == request.batch[0].depth
+            self.depth == request.num_layers
             and self.two_bases >= request.mixer_energy
             and all(self.mixer.values_for(each.mixer) is not None for each in request.batch)
         )
@@ -79,7 +81,7 @@ class Compiled:
     def _row(self, angles: Angles, size: int, in_mixer_basis: bool) -> Vector:
         own = self.shape.mixer.values_for(angles.mixer)
         assert own is not None
-        parts = [own, angles.betas, angles.gammas]
+        parts = [own, angles.betas[: self.shape.depth], angles.gammas[: self.shape.depth]]
         if self.shape.two_bases:
             parts.append(basis_angles(angles.mixer, size) if in_mixer_basis else np.zeros(size))
         return np.concatenate(parts)
@@ -146,7 +148,7 @@ class Compiler:
 
     def _build(self, fitter: Fitter, shape: Shape) -> Compiled:
         size = fitter.problem.num_variables
-        circuit = fitter.build(Rotations.of(size, shape.depth, mixer=shape.mixer))
+        circuit = fitter.build(Rotations.unbound(size, shape.depth, shape.mixer))
         if shape.two_bases:
             for qubit, angle in enumerate(ParameterVector("φ", size)):
                 circuit.ry(angle, qubit)

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from itertools import combinations, islice
+
+import numpy as np
 
 from qiskit_qaoa_params.problems.one_in_three import OneInThree
 from qiskit_qaoa_params.problems.random.drawing import Seed, check_sizes, generator, random_clauses
@@ -36,7 +39,20 @@ def random_xor(
 
 
 def random_one_in_three(num_variables: int, num_clauses: int, *, seed: Seed = None) -> OneInThree:
-    """Draw clauses of three distinct variables, none negated, with repeats."""
+    """Draw distinct clauses of three variables, none negated, as Yu et al. do.
+
+    A clause comes again only once every triple of variables has been drawn.
+    """
     check_sizes(num_variables, num_clauses, 3)
-    clauses = islice(random_clauses(num_variables, 3, generator(seed)), num_clauses)
-    return OneInThree((map(abs, clause) for clause in clauses), num_variables=num_variables)
+    triples = _triples(num_variables, generator(seed))
+    return OneInThree(islice(triples, num_clauses), num_variables=num_variables)
+
+
+def _triples(num_variables: int, rng: np.random.Generator) -> Iterator[tuple[int, ...]]:
+    drawn: set[tuple[int, ...]] = set()
+    for clause in random_clauses(num_variables, 3, rng):
+        if (triple := tuple(map(abs, clause))) not in drawn:
+            yield triple
+            drawn.add(triple)
+        if len(drawn) == math.comb(num_variables, 3):
+            drawn.clear()

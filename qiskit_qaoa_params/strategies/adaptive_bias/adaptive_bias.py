@@ -48,7 +48,7 @@ class AdaptiveBias(OptimizingStrategy):
         1e-3, "A restart stops once its exact value moves less, in typical weights.", above=0
     )
     restarts: int = option(10, biases.RESTARTS_HELP, above=0, most=10_000)
-    feedback: float = option(0.4, biases.FEEDBACK_HELP, above=0)
+    feedback: float = option(0.4, biases.FEEDBACK_HELP + " 0 is plain QAOA, the paper's baseline.")
     time_step: float = option(0.6, biases.TIME_STEP_HELP, above=0)
     init: Literal["tqa", "fourier"] = option(
         "tqa", "Start from a ramp at full depth (Alg. 1), or grow through rising depths (Alg. 3)."
@@ -147,7 +147,7 @@ class AdaptiveBias(OptimizingStrategy):
         context, depth = descent.context, descent.depth
         rng = context.rng
         spread = self.spread or (_ROUGH_SPREAD if descent.is_rough else _SPREAD)
-        first_biases: Vector | None = biases.random_biases(context)
+        first_biases: Vector | None = descent.first_biases()
         if previous is not None:
             idle = depth - previous.depth
             centre = np.pad([previous.gammas, previous.betas], [(0, 0), (0, idle)])
@@ -159,12 +159,12 @@ class AdaptiveBias(OptimizingStrategy):
         elif grows and not descent.is_rough:
             periods = np.array([[2 * math.pi * descent.gamma_unit], [math.pi]])
             draws = periods * rng.random((count, 2, depth))
-            return [Angles(g, b, biases.random_biases(context)) for g, b in draws]
+            return [Angles(g, b, descent.first_biases()) for g, b in draws]
         else:
             ramp = biases.annealing_ramp(depth, self.time_step, descent.gamma_unit)
             centre = np.array([ramp.gammas, ramp.betas])
         copies = centre * (1 + spread * rng.normal(size=(count - 1, 2, depth)))
         return [
             Angles(centre[0], centre[1], first_biases),
-            *(Angles(g, b, biases.random_biases(context)) for g, b in copies),
+            *(Angles(g, b, descent.first_biases()) for g, b in copies),
         ]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -59,19 +60,24 @@ class AdaptiveBiasFree(Strategy):
         return Angles(np.zeros(depth), np.zeros(depth), np.copysign(_CERTAIN, best))
 
     def _plan(self, context: Context, depth: int) -> tuple[int, list[int]]:
-        """The restarts and the level of each update. Restarts give way before levels do."""
-        steps = depth * self.updates
+        """The restarts and the level of each update. Restarts give way before levels do.
+
+        The answer at a level is the signs that its run starts from, so the last run is left out.
+        """
+        levels = np.arange(1, depth + 1).repeat(self.updates)[:-1]
+        steps = len(levels)
         typical = Angles(np.ones(depth), np.ones(depth), np.ones(context.problem.num_variables))
-        left = context.evaluations_left(typical, jobs=steps)
-        restarts = affordable_restarts(context, self.restarts, left / steps)
+        left = context.evaluations_left(typical, jobs=steps) / steps if steps else math.inf
+        restarts = affordable_restarts(context, self.restarts, left)
         while steps > context.evaluations_left(typical, jobs=max(steps, 1)):
             steps = int(min(steps - 1, context.evaluations_left(typical)))
-        if steps < depth * self.updates:
-            context.note(f"The budget allowed {steps} of {depth * self.updates} updates.")
+        if steps < len(levels):
+            context.note(f"The budget allowed {steps} of {len(levels)} updates.")
         # With |⟨Z⟩| ≤ 1, a bias that starts at 1 stays above 2 (1 - ℓ)^steps - 1.
         if (1 - self.feedback) ** steps >= 0.5 or steps < 2:
             context.note("Too few updates to turn a bias, so the answer is only a random guess.")
-        return restarts, [-(-depth * step // steps) for step in range(1, steps + 1)]
+        places = (math.ceil(len(levels) * step / steps) for step in range(1, steps + 1))
+        return restarts, [int(levels[place - 1]) for place in places]
 
 
 def _best_signs(context: Context, fields: list[Vector]) -> Vector:

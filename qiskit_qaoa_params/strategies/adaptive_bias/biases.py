@@ -75,6 +75,8 @@ def trained_biases(context: Context, start: Angles) -> Angles:
 
 
 def check_feedback(feedback: float) -> None:
-    """Refuse a rate at which the biases would overshoot ``⟨Z⟩``."""
+    """Refuse a rate at which the biases would overshoot ``⟨Z⟩``, or flee from it."""
+    if feedback < 0:
+        raise InputError(f"option feedback must be 0 or more, not {feedback}")
     if feedback > 1:
         raise InputError(f"option feedback must be at most 1, not {feedback}")

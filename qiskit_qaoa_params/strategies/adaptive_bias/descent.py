@@ -106,6 +106,12 @@ class BiasDescent:
             return self._lowest.angles
         return self._layers.angles(self._restarts[0].point)
 
+    def first_biases(self) -> Vector:
+        """Draw a restart's biases. Without feedback they are zero, which is plain QAOA."""
+        if self.feedback:
+            return random_biases(self.context)
+        return np.zeros(self.context.problem.num_variables)
+
     def begin(self, starts: list[Angles]) -> None:
         """Take one start, with biases, for each restart."""
         self._restarts = [_Restart(self._layers.fit(s), Adam(2 * self.depth)) for s in starts]
@@ -173,7 +179,7 @@ class BiasDescent:
         z = np.array([each.z for each in estimates]).mean(axis=0)
         if max(np.abs(z).max(), np.abs(biases).max()) < _NO_SPIN:
             # Under a flip symmetry no feedback ever leaves h = 0.
-            biases = random_biases(self.context)
+            biases = self.first_biases()
         else:
             biases = fed_back(biases, z, self.feedback)
         point = np.concatenate([angles + restart.adam.move(slope, rate), biases])

@@ -62,6 +62,13 @@ def test_e3lin2_takes_half_of_the_triples_with_either_parity():
     assert [parities[1], parities[-1]] == pytest.approx([285, 285], abs=60)
 
 
+@pytest.mark.parametrize(("size", "count", "distinct"), [(10, 30, 30), (6, 20, 20), (5, 13, 10)])
+def test_one_in_three_repeats_no_clause_while_there_are_others(size, count, distinct):
+    for seed in range(10):
+        clauses = qp.random_one_in_three(size, count, seed=seed).clauses
+        assert (len(clauses), len(set(map(frozenset, clauses)))) == (count, distinct)
+
+
 def test_one_in_three_is_positive():
     clauses = qp.random_one_in_three(6, 50, seed=0).clauses
     assert {len(set(clause)) for clause in clauses} == {3}

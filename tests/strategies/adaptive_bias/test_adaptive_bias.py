@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from qiskit_aer.noise import NoiseModel, depolarizing_error
 from qiskit_aer.primitives import SamplerV2
 
 import qiskit_qaoa_params as qp
@@ -110,7 +111,7 @@ def test_differences_of_noisy_values_are_wide():
 
 @pytest.mark.parametrize(
     ("strategy", "circuits"),
-    [(qp.AdaptiveBias(restarts=2), 1), (qp.AdaptiveBiasFree(updates=2), 2)],
+    [(qp.AdaptiveBias(restarts=2), 1), (qp.AdaptiveBiasFree(updates=2), 3)],
 )
 def test_one_transpiled_circuit_serves_each_depth(strategy, circuits):
     spy = SpySampler(SamplerV2())
@@ -120,18 +121,44 @@ def test_one_transpiled_circuit_serves_each_depth(strategy, circuits):
     assert (result.ledger.shots, result.ledger.circuits) == (spy.shots, spy.circuits)
 
 
+@pytest.mark.parametrize("problem", [PROBLEM, RING], ids=["one-in-three", "maxcut"])
+@pytest.mark.parametrize("init", ["tqa", "fourier"])
+def test_without_feedback_it_is_plain_qaoa_from_ten_starts(problem, init):
+    result = solve(qp.AdaptiveBias(feedback=0, init=init, max_iterations=5), problem=problem)
+    assert not np.any([step.angles.biases for step in result.history])
+    assert len({step.angles for step in result.history[:10]}) == 10
+    plain = qp.Angles(result.angles.gammas, result.angles.betas)
+    assert result.energy == pytest.approx(qp.Simulator(problem).energy(plain))
+
+
+def test_the_free_forms_readout_has_no_layers():
+    spy = SpySampler(SamplerV2())
+    result = qp.solve(RING, "adaptive-bias-free", 4, evaluator=qp.SamplerEvaluator(spy, shots=10))
+    assert spy.pubs[-1].circuit.num_nonlocal_gates() == 0 < spy.pubs[0].circuit.num_nonlocal_gates()
+    assert result.top(1)[0].assignment == (result.angles.biases < 0).astype(int).tolist()
+
+
+@pytest.mark.parametrize("backend", ["builtin", "aer"])
+def test_the_free_forms_answer_meets_no_noisy_gate(backend):
+    noise = NoiseModel()
+    noise.add_all_qubit_quantum_error(depolarizing_error(0.02, 2), ["cx", "rzz"])
+    noisy = qp.evaluator_for(backend, shots=10, noise_model=noise)
+    result = qp.solve(RING, qp.AdaptiveBiasFree(restarts=1), 4, evaluator=noisy, seed=1)
+    assert result.energy == pytest.approx(result.ideal.energy)
+
+
 def test_the_free_form_is_algorithm_2():
     result = solve(qp.AdaptiveBiasFree(restarts=3), depth=6)
     ends = []
     for first in result.history[:3]:
         biases = first.angles.biases
-        for level in range(1, 7):
+        for level in range(1, 6):  # The signs that level 6 starts from are its answer.
             time = np.arange(level) / level
             biases = fed_back(qp.Angles(0.6 * time, 0.6 * (1 - time), biases))
         ends.append((biases < 0).astype(int).tolist())
     assert result.best.assignment == min(ends, key=PROBLEM.cost)
     assert result.energy == pytest.approx(result.best.cost)
-    assert (result.ledger.evaluations, result.ledger.classical_evaluations) == (18, 3)
+    assert (result.ledger.evaluations, result.ledger.classical_evaluations) == (15, 3)
 
 
 @pytest.mark.parametrize("problem", [PROBLEM, RING], ids=["one-in-three", "maxcut"])
@@ -141,9 +168,9 @@ def test_the_free_form_finds_an_optimum_from_samples(problem):
     assert "4 of 10 starts" in result.notes[0]
 
 
-def test_a_small_budget_spreads_the_levels_up_to_full_depth():
+def test_a_small_budget_spreads_the_levels_up_to_the_last():
     result = solve("adaptive-bias-free", 12, max_evaluations=4)
-    assert [step.angles.depth for step in result.history] == [3, 6, 9, 12]
+    assert [step.angles.depth for step in result.history] == [3, 6, 9, 11]
     assert "random guess" in solve("adaptive-bias-free", 1).notes[0]
 
 
@@ -152,6 +179,7 @@ def test_a_small_budget_spreads_the_levels_up_to_full_depth():
     [
         (lambda: qp.AdaptiveBias(optimizer="bfgs"), "always uses Adam"),
         (lambda: qp.AdaptiveBias(feedback=1.5), "at most 1"),
+        (lambda: qp.AdaptiveBias(feedback=-0.1), "0 or more"),
         (lambda: qp.AdaptiveBiasFree(feedback=1.5), "at most 1"),
         (lambda: solve(qp.AdaptiveBias(start=qp.Angles([1], [1], [1]))), "1 biases for 6"),
         (lambda: solve(qp.AdaptiveBias(gradient="adjoint"), shots=10), "no adjoint gradients"),
