@@ -66,6 +66,17 @@ def test_qaa_init_is_algorithm_1():
     assert result.ledger.evaluations == 0
 
 
+def test_paid_gradients_loosen_the_passage_past_8_knots():
+    def spent(**options):
+        strategy = qp.AdiabaticPassage(tolerance=2e-4, **options)
+        return [each.evaluations for each in qp.solve(PROBLEM, strategy, 16).ledger.stages[:5]]
+
+    loose, tight = (spent(gradient="finite-difference", loosening=each) for each in (None, 0))
+    assert loose[:4] == tight[:4]
+    assert loose[4] < tight[4]
+    assert spent() == spent(loosening=0) != spent(loosening=4)
+
+
 def test_each_stage_of_the_passage_starts_where_the_ramp_ended_and_gains():
     init, ramp, passage = (
         qp.solve(PROBLEM, name, depth=6) for name in ("qaa-init", "qaa", "adiabatic-passage")

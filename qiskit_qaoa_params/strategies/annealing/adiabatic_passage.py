@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from qiskit_qaoa_params.ansatz.angles import Angles
 from qiskit_qaoa_params.ansatz.schedules import PassageSchedule, Schedule, all_layers
+from qiskit_qaoa_params.errors import InputError
 from qiskit_qaoa_params.evaluators import Estimate
 from qiskit_qaoa_params.execution import Context
 from qiskit_qaoa_params.optimizers import gamma_unit
@@ -16,6 +17,8 @@ from qiskit_qaoa_params.strategies.strategy import OptimizingStrategy, evaluatio
 
 _RAMP_SHARE = 0.15
 _RAMP_EVALUATIONS = 20
+_TIGHT_KNOTS = 8
+_PAID_LOOSENING = 4.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,6 +28,17 @@ class AdiabaticPassage(OptimizingStrategy):
     name = "adiabatic-passage"
 
     max_knots: int | None = option(None, "The most knots. By default, one a layer.", above=0)
+    loosening: float | None = option(
+        None,
+        "Past 8 knots, the tolerance grows as this power of them. By default 4 with finite "
+        "differences, and else 0.",
+        most=10,
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if (self.loosening or 0) < 0:
+            raise InputError(f"option loosening must be 0 or more, not {self.loosening}")
 
     def find_angles(self, context: Context, depth: int) -> Angles:
         """Return the angles of the last stage."""
@@ -44,10 +58,17 @@ class AdiabaticPassage(OptimizingStrategy):
         parameters = schedule.origin
         for knots, share in stages:
             schedule, start = schedule.refined(parameters, knots)
-            parameters = self.optimize(
+            parameters = self._loosened(context, knots).optimize(
                 context, schedule, start, stage=f"{knots} knots", share=share
             )
         return schedule.angles(parameters)
+
+    def _loosened(self, context: Context, knots: int) -> AdiabaticPassage:
+        """Late stages gain least, and with finite differences each of their steps costs most."""
+        power = self.loosening
+        if power is None:
+            power = _PAID_LOOSENING if self._gradient(context) == "finite-difference" else 0
+        return replace(self, tolerance=self.tolerance * max(1, knots / _TIGHT_KNOTS) ** power)
 
     def _in_two_stages(self, context: Context, depth: int, knots: int) -> Angles:
         """The ramp, then all knots at once: a model keeps to smooth curves by itself."""
