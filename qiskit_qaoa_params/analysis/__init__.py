@@ -3,6 +3,8 @@
 from qiskit_qaoa_params.analysis.decision import Verdict, decide
 from qiskit_qaoa_params.analysis.interpolation import Spectrum, spectrum
 from qiskit_qaoa_params.analysis.layerwise import TradeOff, trade_off
+from qiskit_qaoa_params.analysis.papers.homogeneity import Homogeneity, homogeneity
+from qiskit_qaoa_params.analysis.papers.homotopy import energy_by_alpha
 from qiskit_qaoa_params.analysis.proxy import ProxyLandscapes, proxy_landscapes, proxy_overlaps
 from qiskit_qaoa_params.analysis.quality import Measures, measures, measures_by_layer
 from qiskit_qaoa_params.analysis.ranking import rank
@@ -13,6 +15,7 @@ from qiskit_qaoa_params.analysis.states import (
 )
 
 __all__ = [
+    "Homogeneity",
     "Measures",
     "ProxyLandscapes",
     "Spectrum",
@@ -20,7 +23,9 @@ __all__ = [
     "Verdict",
     "annealing_entropy",
     "decide",
+    "energy_by_alpha",
     "entanglement_entropy",
+    "homogeneity",
     "measures",
     "measures_by_layer",
     "participation_ratio",

@@ -1,0 +1,1 @@
+"""Measures that serve one figure of one paper."""
