@@ -25,7 +25,7 @@ from qiskit_qaoa_params.simulation.selection import MAX_WORK, Methods
 from qiskit_qaoa_params.simulation.subspace.method import SubspaceMethod
 from qiskit_qaoa_params.solver.feasibility import Feasibility, shares
 from qiskit_qaoa_params.solver.result import Score
-from qiskit_qaoa_params.solver.samples import best_of
+from qiskit_qaoa_params.solver.samples import best_of, on_variables
 
 # Beyond this a run on another backend would wait longer for its score than for its jobs.
 MAX_SCORED_QUBITS = 26
@@ -346,9 +346,8 @@ class Scorer:
         bits = self.compact.canonical(np.array([sample.assignment], dtype=bool))[0]
         if bits.tolist() != sample.assignment:
             sample = Solution(bits.astype(int).tolist(), self.compact.cost(bits))
-        assignment = [0] * self.problem.num_variables
-        for variable, bit in zip(self.qubit_variables, sample.assignment, strict=True):
-            assignment[variable] = bit
+        size = self.problem.num_variables
+        assignment = on_variables(bits[np.newaxis], self.qubit_variables, size)[0].tolist()
         return Solution(assignment, sample.cost, self.problem.describe(assignment))
 
 

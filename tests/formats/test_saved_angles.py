@@ -61,6 +61,7 @@ def test_qokits_table_is_the_other_table():
     path = reference.shared("angles/fixed_angles_for_regular_graphs.json")
     theirs = json.loads(path.read_text())["1"]
     angles = qp.Angles.from_qokit(theirs["gamma"] + theirs["beta"])
+    assert angles.to_qokit() == pytest.approx(theirs["gamma"] + theirs["beta"])
     assert [*angles.gammas, *angles.betas] == pytest.approx(ours["gamma"] + ours["beta"])
 
 
