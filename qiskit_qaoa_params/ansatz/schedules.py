@@ -222,6 +222,11 @@ def appended(angles: Angles, gammas: Vector, betas: Vector) -> Angles:
     )
 
 
+def acting_depth(angles: Angles) -> int:
+    """Return the depth without any last layers that do nothing. It may be 0."""
+    return len(np.trim_zeros(np.logical_or(angles.gammas, angles.betas), "b"))
+
+
 def padded(angles: Angles, depth: int) -> Angles:
     """Return the same state at a greater depth, by layers that do nothing."""
     zeros = np.zeros(depth - angles.depth)

@@ -61,9 +61,10 @@ def one_in_three(
     clauses: Annotated[int, Option("--clauses", "-m", help="The number of clauses.")],
     seed: Seed = None,
     out: Out = None,
+    repeats: Annotated[bool, Option("--repeats", help="Let a clause be drawn again.")] = False,
 ) -> None:
     """Random positive 1-in-3 SAT."""
-    _deliver(random_one_in_three(variables, clauses, seed=seed), out)
+    _deliver(random_one_in_three(variables, clauses, repeats=repeats, seed=seed), out)
 
 
 @app.command()

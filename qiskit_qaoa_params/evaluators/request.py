@@ -9,6 +9,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from qiskit_qaoa_params.ansatz.angles import Angles
+from qiskit_qaoa_params.ansatz.schedules import acting_depth
 from qiskit_qaoa_params.ansatz.vectors import Vector
 from qiskit_qaoa_params.evaluators.objectives import MEAN, Objective
 from qiskit_qaoa_params.problems import Problem
@@ -68,10 +69,7 @@ class Request:
     @property
     def num_layers(self) -> int:
         """The layers that a circuit must have."""
-        if not self.drops_idle_layers:
-            return self.batch[0].depth
-        acts = np.any([half for each in self.batch for half in (each.gammas, each.betas)], axis=0)
-        return len(np.trim_zeros(acts, "b"))
+        return max(map(acting_depth, self.batch)) if self.drops_idle_layers else self.batch[0].depth
 
     @property
     def num_circuits(self) -> int:

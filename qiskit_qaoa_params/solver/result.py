@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qiskit_qaoa_params.ansatz.angles import Angles
+from qiskit_qaoa_params.ansatz.schedules import acting_depth
 from qiskit_qaoa_params.ansatz.vectors import Vector
 from qiskit_qaoa_params.errors import InputError, excerpt, whole_number
 from qiskit_qaoa_params.evaluators import Solution
@@ -159,7 +160,8 @@ class Evaluation(Score):
         Args:
             synthesis: By default ``"mcphase"``, or on a backend the cheapest there.
             backend: A device or its name, to transpile for as the ``circuit`` command does. Qubit
-                ``j`` then ends on ``circuit.layout.final_index_layout()[j]``.
+                ``j`` then ends on ``circuit.layout.final_index_layout()[j]``. As in the
+                readout, last layers that do nothing are left out.
         """
         from qiskit_qaoa_params.circuits import qaoa_circuit
         from qiskit_qaoa_params.circuits.ansatz import Rotations
@@ -168,7 +170,9 @@ class Evaluation(Score):
         problem = self.problem.compact()[0]
         if backend is None:
             return qaoa_circuit(problem, angles=self.angles, synthesis=synthesis or "mcphase")
-        rotations = Rotations.of(problem.num_variables, None, self.angles)
+        gammas, betas, mixer = Rotations.of(problem.num_variables, None, self.angles)
+        depth = acting_depth(self.angles)
+        rotations = Rotations(gammas[:depth], betas[:depth], mixer)
         return fitted(problem, rotations, target_of(backend), synthesis or "auto")[0]
 
     def to_qiskit(self, target: SparsePauliOp | QuantumCircuit) -> Vector:

@@ -167,13 +167,22 @@ class Auto(OptimizingStrategy):
         slopes = directions.slopes[: int(min(_NOISY_DIRECTIONS, room))]
         schedule = AffineSchedule(start, directions.moves[:, : slopes.size])
         landscape = self.landscape(context, schedule, np.zeros(slopes.size))
+        has_held = True
         with context.stage("refinement"):
-            run_newton(landscape, slopes, self.max_iterations)
-        context.note(
-            f"auto refined {slopes.size} directions on noisy values of the objective "
-            f"{self.objective}, with the stand-ins' curvature."
-        )
-        return schedule.angles(landscape.best)
+            has_held = run_newton(landscape, slopes, self.max_iterations)
+        end = schedule.angles(landscape.best)
+        if landscape.best.any():
+            context.note(
+                f"auto refined {slopes.size} directions on noisy values of the objective "
+                f"{self.objective}, with the stand-ins' curvature."
+            )
+        elif has_held:
+            context.note(f"auto kept its start: it saw no slope in the objective {self.objective}.")
+        if has_held:
+            return end
+        context.note("A step by the stand-ins' curvature made matters worse, and was taken back.")
+        is_spent = evaluations_left(context, start.depth) < _FEWEST_NOISY_EVALUATIONS
+        return end if is_spent else self._refine_by_model(context, end)
 
     def _refine_on_exact_values(
         self, context: Context, start: Angles, stand_ins: StandIns | None

@@ -20,7 +20,7 @@ def descended(curvature=1, steps=None, **how):
     bowl = ScaledBowl(BOTTOM, START, **how)
     bowl.curvature = curvature
     with bowl.context.stage("bowl"):
-        run_newton(bowl, np.full(2, 0.1), steps)
+        bowl.has_held = run_newton(bowl, np.full(2, 0.1), steps)
     return bowl
 
 
@@ -29,7 +29,12 @@ def distance(bowl):
 
 
 def test_one_step_on_sharp_values_reaches_the_bottom():
-    assert distance(descended(steps=1, noise=1e-6, evaluations=4)) < 0.001
+    assert distance(descended(steps=2, noise=1e-6, evaluations=8)) < 0.001
+
+
+def test_a_step_that_nothing_tests_stays_among_the_probes():
+    bowl = descended(20, steps=1, noise=1e-6)
+    assert np.linalg.norm(bowl.best - START) == pytest.approx(0.075, abs=1e-3)
 
 
 @pytest.mark.parametrize("told", [None, 0, math.nan])
@@ -43,9 +48,15 @@ def test_values_that_are_all_noise_hardly_move_it():
     assert all(0.9 < distance(descended(noise=3, seed=seed)) < 1.1 for seed in range(5))
 
 
-@pytest.mark.parametrize("curvature", [0.5, 3, 6])
-def test_a_wrong_curvature_does_not_throw_it_out_of_the_valley(curvature):
-    assert distance(descended(curvature, noise=0.001)) < 0.6
+@pytest.mark.parametrize("curvature", [0.5, 1.5])
+def test_a_roughly_right_curvature_serves(curvature):
+    assert distance(descended(curvature, noise=0.001)) < 0.2
+
+
+@pytest.mark.parametrize("curvature", [3, 10])
+def test_a_step_that_overshoots_is_taken_back_and_ends_the_search(curvature):
+    bowl = descended(curvature, noise=0.001)
+    assert (bowl.has_held, bowl.best.tolist(), bowl.jobs) == (False, START.tolist(), 2)
 
 
 def test_a_budget_without_a_pair_for_each_parameter_is_not_spent():

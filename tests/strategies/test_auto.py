@@ -84,6 +84,30 @@ def test_a_few_jobs_of_shots_improve_on_transfer(problem):
     assert sum(score(end.ideal) for end in ends) > sum(map(score, starts)) + 0.01
 
 
+def test_where_the_stand_ins_mislead_the_model_takes_over():
+    unlike_any = nx.complete_bipartite_graph(7, 7)
+    start = qp.solve(unlike_any, "transfer", 8, seed=1)
+    end = sampled("auto", unlike_any, 8, max_shots=40_000)
+    assert says(end, "taken back")
+    assert end.ideal.success_probability > 1.5 * start.success_probability
+
+
+def test_a_flat_objective_costs_one_job_and_keeps_the_start():
+    result = sampled(qp.Auto(objective="cvar:0.01"), qp.Sat([[1, 2], [2, 3]]))
+    assert (says(result, "kept its start"), says(result, "refined")) == (True, False)
+    assert result.ledger.jobs == 2
+
+
+@pytest.mark.parametrize("seconds", [8, 12])
+def test_a_limit_on_time_is_not_all_spent_on_starting_jobs(seconds):
+    device = qp.evaluator_for("fake_guadalupe", shots=100)
+    result = qp.solve(
+        qp.random_regular(6, seed=1), depth=2, evaluator=device, max_qpu_seconds=seconds, seed=1
+    )
+    assert result.ledger.evaluations >= 60
+    assert result.ledger.qpu_seconds <= seconds
+
+
 def test_an_optimizer_of_the_users_choice_replaces_newtons_steps():
     assert not says(sampled(qp.Auto(optimizer="spsa"), max_shots=3000), "curvature")
 

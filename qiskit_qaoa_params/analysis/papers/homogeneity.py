@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -61,7 +61,7 @@ def homogeneity(problems: Iterable[Any]) -> Homogeneity:
     Raises:
         InputError: There is none, they are not of one class, or they are too large.
     """
-    if not isinstance(problems, Iterable) or isinstance(problems, str):
+    if not isinstance(problems, list | tuple | Iterator):
         raise InputError("homogeneity takes a list of problems, even if there is only one")
     instances = list(map(as_problem, problems))
     classes = list(map(Ensemble.of, instances))

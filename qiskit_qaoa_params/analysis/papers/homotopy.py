@@ -17,14 +17,16 @@ from qiskit_qaoa_params.strategies import Homotopy
 def energy_by_alpha(result: Result) -> dict[float, float]:
     """Return Eq. 11 for each α of a run of ``homotopy``, from 0 at the ground state to 1.
 
-    It is the lowest ``⟨H(α)⟩`` among the angles that the stage evaluated, without noise, as a share
-    of the range of ``H(α) = (1 - α) H_M + α C``. ``C`` has the scale that the run gave it.
+    It is the lowest ``⟨H(α)⟩`` among the angles that the stage evaluated, as a share of the range
+    of ``H(α) = (1 - α) H_M + α C``. ``C`` has the scale that the run gave it.
 
     Raises:
-        InputError: The result is another strategy's, or has more than 12 qubits.
+        InputError: The result is another strategy's or from noisy values, or has over 12 qubits.
     """
     if not (isinstance(result, Result) and result.strategy == Homotopy.name):
         raise InputError("energy_by_alpha needs the result of a run of homotopy")
+    if result.shots or result.noise or any(step.energy_error for step in result.history):
+        raise InputError("energy_by_alpha needs exact values: the best noisy probe would flatter")
     evolution = Evolution(result)
     mixer, costs = evolution.hamiltonians("the range of H(α) on", 4 * 8)
     unit = evolution.compact.typical_weight if result.options["rescale"] else 1.0

@@ -158,4 +158,6 @@ class Compiler:
             circuit.measure_all()
         folded = fold_rzz(fitter.transpile(circuit), self._target)
         folded = replace(folded, circuit=with_delays(folded.circuit, self._seconds))
+        if not shape.depth:  # It lacks most gates of a noise model, which is no fault of that.
+            folded.circuit.metadata = {"is_bare_start": True}
         return Compiled(fitter.problem, folded, shape, fitter.synthesis, names)

@@ -116,8 +116,7 @@ class NoisyEvaluator(SamplerEvaluator):
             self._circuits = {
                 c: e for c, e in self._circuits.items() if c.problem is compiled.problem
             }
-            if request.num_layers:  # A bare start has few of the gates that a model names.
-                self._unmet = noise.warn_of_unmet(compiled.circuit)
+            self._unmet = noise.warn_of_unmet(compiled.circuit)
             self._circuits[compiled] = (
                 state,
                 NoisyCircuit(*noise.applied(compiled.circuit), method, self._bond),

@@ -6,11 +6,11 @@ import math
 from collections.abc import Iterator
 from itertools import combinations, islice
 
-import numpy as np
-
 from qiskit_qaoa_params.problems.one_in_three import OneInThree
 from qiskit_qaoa_params.problems.random.drawing import Seed, check_sizes, generator, random_clauses
 from qiskit_qaoa_params.problems.xor import Xor
+
+Triple = tuple[int, ...]
 
 
 def random_xor(
@@ -38,21 +38,31 @@ def random_xor(
     return Xor(signed, num_variables=num_variables)
 
 
-def random_one_in_three(num_variables: int, num_clauses: int, *, seed: Seed = None) -> OneInThree:
-    """Draw distinct clauses of three variables, none negated, as Yu et al. do.
+def random_one_in_three(
+    num_variables: int, num_clauses: int, *, repeats: bool = False, seed: Seed = None
+) -> OneInThree:
+    """Draw clauses of three distinct variables, none negated.
 
-    A clause comes again only once every triple of variables has been drawn.
+    Args:
+        num_variables: ``n``.
+        num_clauses: ``m``.
+        repeats: Whether clauses are drawn independently. By default they are distinct, as those
+            of Yu et al. are, until every triple of variables has been drawn.
+        seed: Makes the draw repeatable.
     """
     check_sizes(num_variables, num_clauses, 3)
-    triples = _triples(num_variables, generator(seed))
+    signed = random_clauses(num_variables, 3, generator(seed))
+    triples: Iterator[Triple] = (tuple(map(abs, clause)) for clause in signed)
+    if not repeats:
+        triples = _distinct(triples, math.comb(num_variables, 3))
     return OneInThree(islice(triples, num_clauses), num_variables=num_variables)
 
 
-def _triples(num_variables: int, rng: np.random.Generator) -> Iterator[tuple[int, ...]]:
-    drawn: set[tuple[int, ...]] = set()
-    for clause in random_clauses(num_variables, 3, rng):
-        if (triple := tuple(map(abs, clause))) not in drawn:
+def _distinct(triples: Iterator[Triple], possible: int) -> Iterator[Triple]:
+    drawn: set[Triple] = set()
+    for triple in triples:
+        if triple not in drawn:
             yield triple
             drawn.add(triple)
-        if len(drawn) == math.comb(num_variables, 3):
+        if len(drawn) == possible:
             drawn.clear()

@@ -80,7 +80,7 @@ class Noise(ABC):
 
     def warn_of_unmet(self, circuit: QuantumCircuit) -> list[str]:
         """Warn where a compiled circuit misses the noise, and return the same as notes."""
-        faults = self._unmet(circuit)
+        faults = [] if circuit.metadata.get("is_bare_start") else self._unmet(circuit)
         for fault in faults:
             warnings.warn(fault, QAOAWarning, stacklevel=1)
         return [f"{fault[0].upper()}{fault[1:]}." for fault in faults]

@@ -121,9 +121,9 @@ def _checked(key: str, value: Any) -> Any:
     """The models check ranges, but take types on trust."""
     if key == "ensemble":
         return tables.text(key, value)
-    if key == "gaussian":
+    if key in ("gaussian", "repeats"):
         if not isinstance(value, bool):
-            raise InputError(f"gaussian must be true or false, not {excerpt(value)}")
+            raise InputError(f"{key} must be true or false, not {excerpt(value)}")
         return value
     if key == "probability":
         if isinstance(value, bool) or not isinstance(value, Real):

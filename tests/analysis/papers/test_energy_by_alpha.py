@@ -29,3 +29,10 @@ def test_it_is_eq_11_of_dense_matrices(size, rescale):
 def test_another_strategy_is_refused():
     with pytest.raises(qp.InputError, match="a run of homotopy"):
         analysis.energy_by_alpha(qp.solve(qp.random_gnp(4, seed=1), "qaa-init"))
+
+
+def test_a_run_on_shots_is_refused():
+    sampled = qp.BuiltinEvaluator(shots=1)
+    result = qp.solve(qp.random_gnp(4, seed=1), "homotopy", 1, evaluator=sampled, max_evaluations=8)
+    with pytest.raises(qp.InputError, match="needs exact values"):
+        analysis.energy_by_alpha(result)

@@ -69,6 +69,11 @@ def test_one_in_three_repeats_no_clause_while_there_are_others(size, count, dist
         assert (len(clauses), len(set(map(frozenset, clauses)))) == (count, distinct)
 
 
+def test_one_in_three_with_repeats_draws_what_the_first_release_did():
+    clauses = qp.random_one_in_three(4, 4, repeats=True, seed=1).clauses
+    assert list(map(list, clauses)) == [[1, 2, 4], [1, 3, 4], [1, 2, 3], [1, 2, 4]]
+
+
 def test_one_in_three_is_positive():
     clauses = qp.random_one_in_three(6, 50, seed=0).clauses
     assert {len(set(clause)) for clause in clauses} == {3}

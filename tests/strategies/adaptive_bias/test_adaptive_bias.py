@@ -135,14 +135,18 @@ def test_the_free_forms_readout_has_no_layers():
     spy = SpySampler(SamplerV2())
     result = qp.solve(RING, "adaptive-bias-free", 4, evaluator=qp.SamplerEvaluator(spy, shots=10))
     assert spy.pubs[-1].circuit.num_nonlocal_gates() == 0 < spy.pubs[0].circuit.num_nonlocal_gates()
+    assert result.circuit(backend="fake_guadalupe").num_nonlocal_gates() == 0
     assert result.top(1)[0].assignment == (result.angles.biases < 0).astype(int).tolist()
 
 
-@pytest.mark.parametrize("backend", ["builtin", "aer"])
+@pytest.mark.parametrize("backend", ["builtin", "aer", "sampler"])
 def test_the_free_forms_answer_meets_no_noisy_gate(backend):
     noise = NoiseModel()
     noise.add_all_qubit_quantum_error(depolarizing_error(0.02, 2), ["cx", "rzz"])
-    noisy = qp.evaluator_for(backend, shots=10, noise_model=noise)
+    if backend == "sampler":
+        noisy = qp.SamplerEvaluator(qp.QAOASampler(noise_model=noise), shots=10)
+    else:
+        noisy = qp.evaluator_for(backend, shots=10, noise_model=noise)
     result = qp.solve(RING, qp.AdaptiveBiasFree(restarts=1), 4, evaluator=noisy, seed=1)
     assert result.energy == pytest.approx(result.ideal.energy)
 
