@@ -7,6 +7,7 @@ from qiskit_aer.primitives import EstimatorV2
 
 import qiskit_qaoa_params as qp
 from qiskit_qaoa_params.strategies.classical import stand_ins as stand_ins
+from tests.contexts import open_context
 
 FORMULA = qp.random_sat(8, seed=3)
 GRAPH = qp.random_gnp(7, seed=1)
@@ -48,6 +49,19 @@ def test_transfer_finds_the_known_optimum_of_a_large_regular_graph_at_depth_1(de
         return np.sin(4 * beta) * np.sin(gamma) * np.cos(gamma) ** (degree - 1)
 
     assert gain(gamma, beta) > 0.98 * gain(best, np.pi / 8)
+
+
+@pytest.mark.parametrize(
+    ("problem", "is_used"),
+    [
+        (qp.random_sat(10, seed=1), True),
+        (qp.independent_set(nx.line_graph(nx.complete_graph(6))), False),
+    ],
+)
+def test_the_mean_field_adjusts_only_a_problem_that_is_like_its_stand_ins(problem, is_used):
+    context, _ = open_context(problem, qp.BuiltinEvaluator())
+    differences = stand_ins.StandIns(context, problem, 9, 120).differences()
+    assert (differences.shape[1] == 120 // 8) == is_used
 
 
 def test_auto_is_the_default_and_beats_the_adiabatic_passage_for_fewer_evaluations():

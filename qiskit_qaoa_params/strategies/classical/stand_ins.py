@@ -21,6 +21,7 @@ from qiskit_qaoa_params.simulation.statevector.costs import is_symmetric
 _MAX_DESCRIBED_TERMS = 20_000  # Larger problems are taken to be typical of their kind.
 _INSTANCES_PER_TRAIT = 8
 _FAINT = 0.003  # The variance below which a combination of traits is mostly held back.
+_UNUSUAL = 2.5  # Times the stand-ins' median distance from their mean.
 _CURVED = 3  # The leading combinations, whose products are traits too.
 
 
@@ -50,11 +51,11 @@ class StandIns:
             return np.empty((len(self.problems), 0))
         table = np.array(list(map(traits, everyone)))
         if not is_symmetric(self._problem.terms):
-            table = np.hstack([table, mean_field_traits(everyone)])
+            annealed = mean_field_traits(everyone)
             self._context.book_classical(len(everyone) * len(TRANSVERSE_FIELDS))
-        table = _standardised(table)
-        _, sizes, axes = np.linalg.svd(table[1:] / math.sqrt(len(self.problems)), False)
-        table = table @ axes.T / np.sqrt(sizes**2 + _FAINT)
+            if _is_typical(annealed):
+                table = np.hstack([table, annealed])
+        table = _components(_standardised(table))
         reach = np.linalg.norm(table[:, :room], axis=1)
         table[0] *= min(1, reach[1:].max() / (reach[0] or 1))
         if _CURVED < table.shape[1] < room:
@@ -79,6 +80,21 @@ class StandIns:
         found = [_measure(*member, angles, objective) for member, angles in pairs]
         self._context.book_classical(2 * len(found))
         return np.array([value for value, _ in found]), np.array([slope for _, slope in found])
+
+
+def _is_typical(table: Matrix) -> bool:
+    """Tell whether the first row is like the others, so that what they teach holds for it."""
+    others = table[1:]
+    varies = others.std(axis=0) > 1e-6
+    scaled = (table - others.mean(axis=0))[:, varies] / others.std(axis=0)[varies]
+    reach = np.linalg.norm(_components(scaled), axis=1)
+    return bool(reach[0] <= _UNUSUAL * np.median(reach[1:]))
+
+
+def _components(table: Matrix) -> Matrix:
+    """Return the principal components of all rows but the first, each of about unit variance."""
+    _, sizes, axes = np.linalg.svd(table[1:] / math.sqrt(len(table) - 1), full_matrices=False)
+    return np.asarray(table @ axes.T / np.sqrt(sizes**2 + _FAINT))
 
 
 def _standardised(table: Matrix) -> Matrix:
