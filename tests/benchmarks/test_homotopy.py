@@ -16,14 +16,8 @@ def normalised_energy(label, strategy, graphs=GRAPHS, **how):
     return quartiles[1]
 
 
-def test_exact_values():
-    homotopy = normalised_energy("homotopy", qp.Homotopy())
-    trajectories = normalised_energy("trajectories", qp.Trajectories())
-    random = normalised_energy("random-start", qp.RandomStart(tolerance=1e-5))
-    normalised_energy("random-start, zr", qp.RandomStart(init="zr", tolerance=1e-5))
-    normalised_energy("tqa", qp.TQA())
-    assert homotopy <= 0.05
-    assert homotopy < min(trajectories, random)
+def test_an_annealing_ramp_does_better():
+    assert normalised_energy("tqa", qp.TQA()) < normalised_energy("homotopy", qp.Homotopy()) <= 0.05
 
 
 def test_sampled_values():

@@ -36,5 +36,5 @@ def homogeneity(out: Path) -> None:
     right.plot(found.correlations, "o-", label="Correlation of counted and analytic N")
     right.bar(range(found.chances.size), found.chances, color="#e0701a", label="P(c')")
     right.set(xlabel="Cut c'", ylim=(0, 1.15))
-    right.legend(loc="center")
+    right.legend(loc=(0.05, 0.25))
     figure.savefig(out / "sud.png", dpi=100)
