@@ -108,7 +108,7 @@ def test_two_threads_beside_a_busy_neighbour(size):
         try:
             for method, argument in arguments.items():
                 calls = [partial(getattr(each, method), argument) for each in simulators]
-                turns = [[mean_time(call) for call in calls] for _ in range(4)]
+                turns = [[mean_time(call) for call in calls] for _ in range(13)]
                 assert (
                     ratio(f"n=p={size} {method}, two threads / one", *np.mean(turns[1:], 0)) < 1.2
                 )
