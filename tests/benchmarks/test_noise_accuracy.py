@@ -121,4 +121,5 @@ def test_what_knowing_the_noise_could_gain(name, kind, goal):
         rows.append([getattr(each, goal) for each in (ideal, *noisy)])
     ideal, blind, aware = np.mean(rows, axis=0)
     print(f"\n{name}, {kind}, {goal}: {ideal - blind:.3f} lost, {aware - blind:.4f} won back")
-    assert aware - blind < 0.02
+    # Angles can undo a coherent error, so only the others are held to a gain that does not matter.
+    assert aware - blind < 0.02 or name == "over-rotation"
