@@ -192,9 +192,8 @@ class Auto(OptimizingStrategy):
         how = "every angle"
         if self._gradient(context) != "adjoint":
             most = _PAID_EVALUATIONS
-            basis = smooth_directions(context, start.depth)
-            if directions := self._directions(context, start, stand_ins):
-                basis = directions.moves
+            directions = self._directions(context, start, stand_ins)
+            basis = directions.moves if directions else smooth_directions(context, start.depth)
             how = f"{basis.shape[1]} directions, since each costs evaluations,"
         if evaluations_left(context, start.depth) < math.inf or self.max_iterations:
             most = math.inf

@@ -28,9 +28,16 @@ _NOUNS = {
 }
 
 
-def option(default: T, about: str, *, above: float | None = None, most: float | None = None) -> T:
+def option(
+    default: T,
+    about: str,
+    *,
+    above: float | None = None,
+    least: float | None = None,
+    most: float | None = None,
+) -> T:
     """Declare a field with its help text, and bounds that a number must be above and within."""
-    bounds = {"above": above, "most": most}
+    bounds = {"above": above, "least": least, "most": most}
     return dataclasses.field(default=default, metadata={"about": about, **bounds})
 
 
@@ -67,6 +74,9 @@ def check_options(strategy: Any) -> None:
         above = field.metadata.get("above")
         if above is not None and isinstance(value, Real) and value <= above:
             raise InputError(f"option {field.name} must be above {above}, not {value}")
+        least = field.metadata.get("least")
+        if least is not None and isinstance(value, Real) and value < least:
+            raise InputError(f"option {field.name} must be {least} or more, not {value}")
         most = field.metadata.get("most")
         if most is not None and isinstance(value, Real) and value > most:
             raise InputError(f"option {field.name} must be at most {most:,}, not {value:,}")

@@ -79,8 +79,8 @@ def homogeneity(problems: Iterable[Any]) -> Homogeneity:
         sums += np.tensordot(has_cost, counts, (0, 0))
         squares += np.tensordot(has_cost, counts**2, (0, 0))
     mean, square = np.array([sums, squares]) / np.where(seen, seen, np.nan)[:, None, None]
-    # Equations hold as often as they fail, so the class is the same whichever are counted.
     deviation = np.sqrt((square - mean**2).clip(0))
+    # Equations hold as often as they fail, so the class is the same whichever are counted.
     return Homogeneity(mean, deviation, ensemble.neighbors(), ensemble.model().chances)
 
 

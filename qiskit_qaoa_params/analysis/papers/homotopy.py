@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -31,7 +30,7 @@ def energy_by_alpha(result: Result) -> dict[float, float]:
     mixer, costs = evolution.hamiltonians("the range of H(α) on", 4 * 8)
     unit = evolution.compact.typical_weight if result.options["rescale"] else 1.0
     energies = {}
-    for alpha, tried in _stages(result):
+    for alpha, tried in _angles_by_alpha(result).items():
         levels = np.linalg.eigvalsh((1 - alpha) * mixer + np.diag(alpha * costs / unit))
         states = (evolution.simulator.run(each.with_default(evolution.mixer)) for each in tried)
         least = min((1 - alpha) * s.mixer_energy() + alpha * s.energy() / unit for s in states)
@@ -39,10 +38,10 @@ def energy_by_alpha(result: Result) -> dict[float, float]:
     return energies
 
 
-def _stages(result: Result) -> Iterator[tuple[float, list[Angles]]]:
+def _angles_by_alpha(result: Result) -> dict[float, list[Angles]]:
     tried = defaultdict(list)
     for step in result.history:
         name, _, alpha = step.stage.partition(" ")
         if name == "alpha":
             tried[float(alpha)].append(step.angles)
-    yield from tried.items()
+    return tried

@@ -48,7 +48,9 @@ class AdaptiveBias(OptimizingStrategy):
         1e-3, "A restart stops once its exact value moves less, in typical weights.", above=0
     )
     restarts: int = option(10, biases.RESTARTS_HELP, above=0, most=10_000)
-    feedback: float = option(0.4, biases.FEEDBACK_HELP + " 0 is plain QAOA, the paper's baseline.")
+    feedback: float = option(
+        0.4, biases.FEEDBACK_HELP + " 0 is plain QAOA, the paper's baseline.", least=0, most=1
+    )
     time_step: float = option(0.6, biases.TIME_STEP_HELP, above=0)
     init: Literal["tqa", "fourier"] = option(
         "tqa", "Start from a ramp at full depth (Alg. 1), or grow through rising depths (Alg. 3)."
@@ -65,7 +67,6 @@ class AdaptiveBias(OptimizingStrategy):
                 f"step; leave optimizer at auto, not {excerpt(self.optimizer)}"
             )
         super().__post_init__()
-        biases.check_feedback(self.feedback)
 
     def needs_of_evaluator(self) -> dict[str, Any]:
         """Return what each step measures."""

@@ -29,15 +29,11 @@ class AdaptiveBiasFree(Strategy):
     uses_biases = True
 
     restarts: int = option(10, biases.RESTARTS_HELP, above=0, most=10_000)
-    feedback: float = option(0.4, biases.FEEDBACK_HELP, above=0)
+    feedback: float = option(0.4, biases.FEEDBACK_HELP, above=0, most=1)
     time_step: float = option(0.6, biases.TIME_STEP_HELP, above=0)
     updates: int = option(
         1, "How often the biases are updated at each level.", above=0, most=10_000
     )
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        biases.check_feedback(self.feedback)
 
     def needs_of_evaluator(self) -> dict[str, Any]:
         """Return what each update measures."""

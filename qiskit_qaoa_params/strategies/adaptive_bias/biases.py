@@ -6,12 +6,12 @@ import numpy as np
 
 from qiskit_qaoa_params.ansatz.angles import Angles
 from qiskit_qaoa_params.ansatz.vectors import Vector
-from qiskit_qaoa_params.errors import InputError
 from qiskit_qaoa_params.execution import Context
 from qiskit_qaoa_params.optimizers import gamma_unit
 from qiskit_qaoa_params.problems import OneInThree, Problem
 
 RESTARTS_HELP = "R: how many starts run side by side. A small budget takes fewer."
+# Past 1, a bias would overshoot ⟨Z⟩.
 FEEDBACK_HELP = "ℓ, at most 1: how far each update moves a bias towards ⟨Z⟩."
 TIME_STEP_HELP = "δt: the height of the annealing ramp."
 
@@ -72,11 +72,3 @@ def trained_biases(context: Context, start: Angles) -> Angles:
             biases = fed_back(biases, _PULL * target, _FEEDBACK)
             angles = Angles(start.gammas, start.betas, biases)
     return angles
-
-
-def check_feedback(feedback: float) -> None:
-    """Refuse a rate at which the biases would overshoot ``⟨Z⟩``, or flee from it."""
-    if feedback < 0:
-        raise InputError(f"option feedback must be 0 or more, not {feedback}")
-    if feedback > 1:
-        raise InputError(f"option feedback must be at most 1, not {feedback}")

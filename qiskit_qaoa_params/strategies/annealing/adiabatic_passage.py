@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 
 from qiskit_qaoa_params.ansatz.angles import Angles
 from qiskit_qaoa_params.ansatz.schedules import PassageSchedule, Schedule, all_layers
-from qiskit_qaoa_params.errors import InputError
 from qiskit_qaoa_params.evaluators import Estimate
 from qiskit_qaoa_params.execution import Context
 from qiskit_qaoa_params.optimizers import gamma_unit
@@ -32,13 +31,9 @@ class AdiabaticPassage(OptimizingStrategy):
         None,
         "Past 8 knots, the tolerance grows as this power of them. By default 4 with finite "
         "differences, and else 0.",
+        least=0,
         most=10,
     )
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if (self.loosening or 0) < 0:
-            raise InputError(f"option loosening must be 0 or more, not {self.loosening}")
 
     def find_angles(self, context: Context, depth: int) -> Angles:
         """Return the angles of the last stage."""

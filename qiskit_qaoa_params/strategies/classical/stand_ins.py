@@ -55,12 +55,13 @@ class StandIns:
             self._context.book_classical(len(everyone) * len(TRANSVERSE_FIELDS))
             if _is_typical(annealed):
                 table = np.hstack([table, annealed])
-        table = _components(_standardised(table))
+        table = _components(_standardised(_clipped(table)))
         reach = np.linalg.norm(table[:, :room], axis=1)
         table[0] *= min(1, reach[1:].max() / (reach[0] or 1))
         if _CURVED < table.shape[1] < room:
             firsts, seconds = np.triu_indices(_CURVED)
-            table = np.hstack([table, _standardised(table[:, firsts] * table[:, seconds])])
+            products = _clipped(table[:, firsts] * table[:, seconds])
+            table = np.hstack([table, _standardised(products)])
         return np.asarray((table[1:] - table[0])[:, :room])
 
     def measure(
@@ -84,10 +85,7 @@ class StandIns:
 
 def _is_typical(table: Matrix) -> bool:
     """Tell whether the first row is like the others, so that what they teach holds for it."""
-    others = table[1:]
-    varies = others.std(axis=0) > 1e-6
-    scaled = (table - others.mean(axis=0))[:, varies] / others.std(axis=0)[varies]
-    reach = np.linalg.norm(_components(scaled), axis=1)
+    reach = np.linalg.norm(_components(_standardised(table)), axis=1)
     return bool(reach[0] <= _UNUSUAL * np.median(reach[1:]))
 
 
@@ -98,11 +96,16 @@ def _components(table: Matrix) -> Matrix:
 
 
 def _standardised(table: Matrix) -> Matrix:
-    """Scale the columns that vary by all rows but the first, and hold that within their range."""
+    """Return the columns that vary, centred and scaled by all rows but the first."""
     others = table[1:]
-    varies = others.std(axis=0) > 1e-6
-    centred = table.clip(others.min(axis=0), others.max(axis=0)) - others.mean(axis=0)
-    return np.asarray(centred[:, varies] / others.std(axis=0)[varies])
+    spread = others.std(axis=0)
+    varies = spread > 1e-6
+    return np.asarray((table - others.mean(axis=0))[:, varies] / spread[varies])
+
+
+def _clipped(table: Matrix) -> Matrix:
+    """Hold the first row within the range of the others."""
+    return np.asarray(table.clip(table[1:].min(axis=0), table[1:].max(axis=0)))
 
 
 def _measure(

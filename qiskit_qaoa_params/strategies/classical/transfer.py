@@ -108,8 +108,7 @@ class Transfer(Strategy):
         amplitudes = 1 << (size - is_folded)
         # A cost without the symmetry has many more traits to fit.
         most = min(_WORK // (amplitudes * depth), amplitudes // 8, _MOST) * (1 if is_folded else 2)
-        count = max(most, _FEWEST)
-        return size, self.instances or int(count)
+        return size, self.instances or max(most, _FEWEST)
 
 
 class _Search:
