@@ -5,6 +5,7 @@ import json
 import numpy as np
 
 import qiskit_qaoa_params as qp
+from qiskit_qaoa_params import analysis
 from qiskit_qaoa_params.strategies.adaptive_bias.biases import bias_gamma_unit
 from tests import reference
 from tests.benchmarks.figures import mean_and_error
@@ -37,6 +38,7 @@ def test_the_papers_instances_keep_the_papers_ramp():
 def test_infidelity_at_depth_8():
     problems = instances(30)[:40]
     assert infidelity("adaptive-bias", solve_each(problems, "adaptive-bias", 8)) < 0.25
+    assert infidelity("tqa", solve_each(problems, "tqa", 8)) > 0.6
     assert infidelity("plain QAOA", solve_each(problems, qp.AdaptiveBias(feedback=0), 8)) > 0.6
 
 
@@ -56,3 +58,12 @@ def test_the_free_form_at_level_16_from_samples():
     found = sum(result.ideal.success_probability > 0.99 for result in results)
     print(f"\nadaptive-bias-free, 100 shots: {found} of 100 ground states", end="")
     assert found >= 90
+
+
+def test_the_decision_version_at_depth_4():
+    problems = instances(7)[:30]
+    truths = [qp.Simulator(problem).cost_bounds[0] < 0.5 for problem in problems]
+    verdicts = [analysis.decide(r).satisfiable for r in solve_each(problems, "adaptive-bias", 4)]
+    right = np.equal(truths, verdicts).sum()
+    print(f"\n{right} of 30 verdicts are right; {sum(truths)} formulas are satisfiable", end="")
+    assert right >= 27

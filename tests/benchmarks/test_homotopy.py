@@ -16,8 +16,12 @@ def normalised_energy(label, strategy, graphs=GRAPHS, **how):
     return quartiles[1]
 
 
-def test_an_annealing_ramp_does_better():
-    assert normalised_energy("tqa", qp.TQA()) < normalised_energy("homotopy", qp.Homotopy()) <= 0.05
+def test_exact_values():
+    homotopy = normalised_energy("homotopy", qp.Homotopy())
+    trajectories = normalised_energy("trajectories", qp.Trajectories())
+    random = normalised_energy("random-start", qp.RandomStart(tolerance=1e-5))
+    assert normalised_energy("tqa", qp.TQA()) < homotopy <= 0.05
+    assert homotopy < min(trajectories, random)
 
 
 def test_sampled_values():

@@ -3,6 +3,7 @@
 from dataclasses import astuple
 
 import numpy as np
+import pytest
 
 import qiskit_qaoa_params as qp
 from qiskit_qaoa_params.analysis.layerwise import trade_off
@@ -15,8 +16,8 @@ GRAPHS = [
 ]
 
 
-def runs(strategy):
-    return [qp.solve(graph, strategy, 10, seed=0, readout_shots=0) for graph in GRAPHS]
+def runs(strategy, graphs=GRAPHS):
+    return [qp.solve(graph, strategy, 10, seed=0, readout_shots=0) for graph in graphs]
 
 
 def report(label, results, baselines):
@@ -38,3 +39,13 @@ def test_two_sweeps_from_the_bilinear_start():
     report("layerwise", runs(qp.Layerwise(**PAID)), full)
     assert error < 0.005
     assert cost < 0.6
+
+
+@pytest.mark.parametrize(("optimizer", "most_cost"), [("l-bfgs-b", 0.6), ("nelder-mead", 0.3)])
+def test_two_sweeps_from_the_tqa_start(optimizer, most_cost):
+    """They lose under a point of the ratio, for about half the evaluations or far fewer."""
+    options = {**PAID, "init": "tqa", "optimizer": optimizer}
+    full = runs(qp.ITLW(**options, full=True), GRAPHS[::6])
+    error, cost, _ = report(f"tqa, {optimizer}", runs(qp.ITLW(**options), GRAPHS[::6]), full)
+    assert error < 0.01
+    assert cost < most_cost
