@@ -115,16 +115,28 @@ class Angles:
         betas, gammas = _halves(values)
         return cls(gammas, betas)
 
-    def to_qokit(self) -> Vector:
-        """Return QOKit's parameters, all γ and then all β. Its γ is twice ours."""
+    def to_qokit(self, *, maximize: bool = True) -> Vector:
+        """Return QOKit's parameters, all γ and then all β. Its γ is twice ours.
+
+        Args:
+            maximize: Whether QOKit maximises the cost, as in :meth:`from_qokit`.
+        """
         self._require_plain_mixer("QOKit")
-        return np.concatenate([2 * self.gammas, self.betas])
+        return np.concatenate([2 * self.gammas, self.betas if maximize else -self.betas])
 
     @classmethod
-    def from_qokit(cls, values: ArrayLike) -> Angles:
-        """Return the angles of QOKit's parameters."""
+    def from_qokit(cls, values: ArrayLike, *, maximize: bool = True) -> Angles:
+        """Return the angles of QOKit's parameters.
+
+        QOKit's layer is ``exp(-iβ ΣX) exp(-iγ F / 2)``, whether it maximises or minimises ``F``.
+
+        Args:
+            values: All γ and then all β.
+            maximize: ``True`` if QOKit maximises ``F = -C``, as for MaxCut. ``False`` if it
+                minimises ``F = C``, as for LABS; β then changes sign.
+        """
         gammas, betas = _halves(values)
-        return cls(gammas / 2, betas)
+        return cls(gammas / 2, betas if maximize else -betas)
 
     def to_dict(self) -> dict[str, Any]:
         """Return plain lists, ready for JSON. ``Angles(**data)`` is the way back."""

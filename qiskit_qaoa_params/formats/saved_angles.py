@@ -37,8 +37,9 @@ def _angles_in(data: dict[str, Any]) -> Angles:
         return Angles.from_pipeline(_stage_angles(stage))
     if "gamma" in data:
         raise InputError(
-            "tables with 'gamma' and 'beta' differ by a factor of 2 in gamma; name the keys "
-            "'gammas' and 'betas' (halve QOKit's gamma), or use Angles.from_qokit"
+            "tables with 'gamma' and 'beta' differ by a factor of 2 in gamma, and in beta's sign; "
+            "name the keys 'gammas' and 'betas' (halve QOKit's gamma, and negate its beta if it "
+            "minimises, as for LABS), or use Angles.from_qokit, with maximize=False in that case"
         )
     raise InputError("no angles: this is not a result, nor an object with 'gammas' and 'betas'")
 

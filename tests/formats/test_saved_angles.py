@@ -65,6 +65,28 @@ def test_qokits_table_is_the_other_table():
     assert [*angles.gammas, *angles.betas] == pytest.approx(ours["gamma"] + ours["beta"])
 
 
+@pytest.mark.parametrize("maximize", [True, False])
+def test_qokits_layers_give_the_same_outcomes_in_either_sense(maximize):
+    problem, costs = reference.random_problem(np.random.default_rng(0), 3)
+    values = ANGLES.to_qokit(maximize=maximize)
+    half = problem.to_operator() * (-0.5 if maximize else 0.5)
+    theirs = qaoa_ansatz(half, reps=2).assign_parameters([*values[2:], *values[:2]])
+    assert Statevector(theirs).probabilities() == pytest.approx(
+        reference.probabilities(costs, ANGLES)
+    )
+    assert qp.Angles.from_qokit(values, maximize=maximize) == ANGLES
+
+
+def test_qokits_labs_angles_reach_their_published_success():
+    table = json.loads(reference.shared("angles/labs.json").read_text())["best"]
+    row = next(each for each in table if (each["variables"], each["depth"]) == (10, 4))
+    published = [*np.multiply(row["gammas"], 2), *np.negative(row["betas"])]
+    spins = 1 - 2 * (np.arange(1024)[:, None] >> np.arange(10) & 1)
+    costs = sum((spins[:, :-k] * spins[:, k:]).sum(axis=1) ** 2 for k in range(1, 10))
+    found = reference.probabilities(costs, qp.Angles.from_qokit(published, maximize=False))
+    assert found[costs == costs.min()].sum() == pytest.approx(row["success"])
+
+
 def test_the_pipeline_maximises_minus_the_cost_with_the_same_outcomes():
     problem, costs = reference.random_problem(np.random.default_rng(0), 3)
     theirs = qaoa_ansatz(-problem.to_operator(), reps=2).assign_parameters(ANGLES.to_pipeline())
