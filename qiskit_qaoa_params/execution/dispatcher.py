@@ -14,6 +14,7 @@ from qiskit_qaoa_params.evaluators.estimate import Estimate
 from qiskit_qaoa_params.evaluators.evaluator import Evaluator
 from qiskit_qaoa_params.evaluators.request import Request
 from qiskit_qaoa_params.evaluators.usage import Usage
+from qiskit_qaoa_params.execution import waiting
 from qiskit_qaoa_params.execution.budget import Budget, BudgetSpentError
 from qiskit_qaoa_params.execution.journal.journal import Journal
 from qiskit_qaoa_params.execution.journal.replay import Replay
@@ -195,6 +196,14 @@ def payer(evaluator: Evaluator) -> Evaluator:
     """Return the evaluator, or that of its readout if only the readout is paid for."""
     sampler = None if evaluator.remote else evaluator.sampler
     return sampler if sampler is not None and sampler.remote else evaluator
+
+
+def charged_wait(evaluator: Evaluator, jobs: int) -> float:
+    """Return the seconds that the user's Session would run while one or two jobs await a turn."""
+    account = payer(evaluator).account
+    if account is None or not account.users_meter:
+        return 0.0
+    return waiting.until_turn(account.jobs_per_minute, ahead=jobs > 1)
 
 
 def checked_seed(seed: int | None) -> int:

@@ -118,6 +118,7 @@ def plan(
                 room = run.budget.shots - run.readout.shots
                 tracker.book(Usage(shots=int(min(most, room))), stage="samples, at most")
         tracker.stage = "readout"
+        run.readout.grow(run.typical.batch[0], dispatcher)
         tracker.book(run.readout.price(dispatcher))
     if dispatcher.interrupted.is_set():
         raise KeyboardInterrupt

@@ -5,6 +5,7 @@ Values seen during the search were chosen for being low, so only fresh ones are 
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from dataclasses import replace
 
 from qiskit_qaoa_params.ansatz.angles import Angles
@@ -13,12 +14,13 @@ from qiskit_qaoa_params.evaluators import Estimate, Evaluator, Usage
 from qiskit_qaoa_params.evaluators.evaluator import checked_shots
 from qiskit_qaoa_params.evaluators.request import Request
 from qiskit_qaoa_params.execution.budget import Budget
-from qiskit_qaoa_params.execution.dispatcher import Dispatcher
+from qiskit_qaoa_params.execution.dispatcher import Dispatcher, charged_wait
 from qiskit_qaoa_params.execution.tracker import Tracker
 from qiskit_qaoa_params.solver.result import Score
 from qiskit_qaoa_params.solver.scoring import Provenance, Scorer
 
 DEFAULT_READOUT_SHOTS = 1024
+_SPARE_SECONDS = 1  # For each job of a readout that has grown.
 _TOO_ROUGH = "The energy is not stated: {} may be off by over 5% of the cost's range."
 
 
@@ -34,7 +36,7 @@ class Readout:
         is_shared: Whether the search draws shots too.
 
     Attributes:
-        shots: The shots that it will draw.
+        shots: The shots that it will draw. They may :meth:`grow` after the search.
     """
 
     def __init__(
@@ -66,13 +68,25 @@ class Readout:
 
     def price(self, dispatcher: Dispatcher) -> Usage:
         """Return what the readout will spend."""
-        return sum((dispatcher.price(*job) for job in self._jobs(self._typical)), Usage())
+        return self._price(self.shots, dispatcher)
 
     def reserve(self, dispatcher: Dispatcher) -> None:
         """Keep the readout's price from the search. A resumed run keeps its size, too."""
         if self._is_default:
             self.shots = int(dispatcher.journal.pinned("readout_shots", self.shots))
         dispatcher.reserve = self.price(dispatcher)
+
+    def grow(self, angles: Angles, dispatcher: Dispatcher) -> None:
+        """Take what the search has left, up to the shots wanted, and note if they stay fewer."""
+        dispatcher.reserve = Usage()
+        if self.shots < self._wanted and not dispatcher.interrupted.is_set():
+            # A journal that holds the readout but no pin had it drawn at the reserved size.
+            is_recorded = dispatcher.journal.course.has_jobs or any(
+                dispatcher.is_answered(*job) for job in self._jobs(angles, self.shots)[-1:]
+            )
+            shots = self.shots if is_recorded else self._most_affordable(dispatcher)
+            name = f"readout shots after {dispatcher.tracker.spent.shots} shots"
+            self.shots = int(dispatcher.journal.pinned(name, shots))
         if self.shots < self._wanted:
             self._note = f"The readout was cut to {self.shots} shots to fit the budget."
         if self._note:
@@ -80,18 +94,19 @@ class Readout:
 
     def measure(self, angles: Angles, dispatcher: Dispatcher) -> list[Estimate]:
         """Run the readout, and return the evaluator's own estimate and then its sampler's."""
-        dispatcher.reserve = Usage()
         was_interrupted = dispatcher.interrupted.is_set()
         if was_interrupted and self._evaluator.quick:
             # A resumed run must not find it in the journal.
             dispatcher.forget_journal()
             dispatcher.interrupted.clear()
+        self.grow(angles, dispatcher)
+        jobs = self._jobs(angles, self.shots)
         estimates: list[Estimate] = []
         with dispatcher.stage("readout"):
-            for evaluator, request in self._jobs(angles):
+            for evaluator, request in jobs:
                 estimates += dispatcher.run(evaluator, request, asked=False)
                 evaluator.close()  # An open Session is charged for while another job waits.
-        if self.shots and not (estimates or dispatcher.interrupted.is_set()) and self._jobs(angles):
+        if jobs and not (estimates or dispatcher.interrupted.is_set()):
             dispatcher.tracker.note("There is no readout: what was left did not pay for it.")
         if was_interrupted:
             dispatcher.interrupted.set()
@@ -107,7 +122,7 @@ class Readout:
                 ideal = ideal.filled_from(self._scorer.measured(estimates[-1]))
             return ideal, self._scorer.source(angles)
         if estimates:
-            source = Provenance.of(*self._jobs(angles)[0], estimates[0])
+            source = Provenance.of(*self._jobs(angles, self.shots)[0], estimates[0])
             if self._scorer.is_too_rough(source):
                 tracker.note(_TOO_ROUGH.format(source.method))
                 return Score(), Provenance()
@@ -140,8 +155,25 @@ class Readout:
             self._scorer.compact, (angles,), evaluator.shots, distribution=has_distribution
         )
 
-    def _jobs(self, angles: Angles) -> list[tuple[Evaluator, Request]]:
-        if not self.shots:
+    def _price(self, shots: int, dispatcher: Dispatcher) -> Usage:
+        return sum((dispatcher.price(*job) for job in self._jobs(self._typical, shots)), Usage())
+
+    def _most_affordable(self, dispatcher: Dispatcher) -> int:
+        """The most shots that the budget still pays for, from those reserved to those wanted."""
+        wait = charged_wait(self._evaluator, self.price(dispatcher).jobs)
+
+        def is_too_dear(shots: int) -> bool:
+            price = self._price(shots, dispatcher)
+            # A job that reaches its cap on time is lost, and the caps are whole seconds.
+            spare = _SPARE_SECONDS * price.jobs if price.qpu_seconds else 0
+            return not dispatcher.can_afford(price, wait + spare)
+
+        if not is_too_dear(self._wanted):
+            return self._wanted
+        return self.shots + bisect_left(range(self.shots + 1, self._wanted), True, key=is_too_dear)
+
+    def _jobs(self, angles: Angles, shots: int) -> list[tuple[Evaluator, Request]]:
+        if not shots:
             return []
         evaluator, sampler = self._evaluator, self._evaluator.sampler
         jobs = []
@@ -150,7 +182,7 @@ class Readout:
         if not is_known and (sampler is not evaluator or evaluator.shots is None):
             jobs.append((evaluator, self._own_request(angles)))
         if sampler is not None:
-            jobs.append((sampler, Request(self._scorer.compact, (angles,), self.shots)))
+            jobs.append((sampler, Request(self._scorer.compact, (angles,), shots)))
         return [(each, replace(request, drops_idle_layers=True)) for each, request in jobs]
 
     def _fit(self, unspent: Dispatcher, is_shared: bool) -> None:

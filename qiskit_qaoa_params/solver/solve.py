@@ -58,7 +58,7 @@ def solve(
         max_evaluations: The most evaluations. With noisy values and no other limit it is 300.
         max_qpu_seconds: The most time on the device.
         readout_shots: The shots of the last measurement, or 0 for none. By default 1024, or
-            fewer if the budget is small.
+            as many of those as the search leaves of a small budget.
         journal: A file that records every job. If it exists, the run resumes from it. A paid run
             keeps one in the user's data folder by default.
         seed: Makes the run repeatable. By default a fresh one, or the journal's.

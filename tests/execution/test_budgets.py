@@ -49,7 +49,7 @@ def test_noisy_values_have_a_default_budget_unless_a_limit_binds(evaluator, limi
 def test_a_budget_too_small_says_so():
     evaluator = qp.BuiltinEvaluator(shots=1000)
     result = qp.solve(PROBLEM, "qaa", evaluator=evaluator, max_shots=900)
-    assert ("cut to 450" in result.notes[0], "only a start" in result.notes[1]) == (True, True)
+    assert ("only a start" in result.notes[0], "cut to 900" in result.notes[1]) == (True, True)
     with pytest.raises(qp.InputError, match="readout alone takes 1,000"):
         qp.solve(PROBLEM, "qaa", max_shots=900, readout_shots=1000)
 

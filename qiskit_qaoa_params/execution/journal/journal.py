@@ -42,6 +42,11 @@ class Course:
     ahead: dict[int, Record] = field(default_factory=dict)
     forks: dict[int, list[Record]] = field(default_factory=dict)
 
+    @property
+    def has_jobs(self) -> bool:
+        """Whether any is left, on the course or off it."""
+        return bool(self.ahead or self.forks)
+
     def fork(self, number: int) -> None:
         """Take the jobs from ``number`` on out of the course."""
         left = self.forks.setdefault(number, [])
@@ -145,7 +150,8 @@ class FileJournal(Journal):
         """Record an attempt, before it is waited for."""
         batch = [angles.to_dict() for angles in request.batch]
         self.known.add(ticket.id)
-        self._log.append({"job": request.number, "sent": ticket._asdict(), "batch": batch})
+        sent = {"sent": ticket._asdict(), "shots": request.shots, "batch": batch}
+        self._log.append({"job": request.number, **sent})
 
     def lost(self, number: int, usage: Usage, twin: str | None = None) -> None:
         """Record that the attempt at this job has failed, or that it had this duplicate."""

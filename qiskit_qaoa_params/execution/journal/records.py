@@ -49,6 +49,7 @@ class Record:
 
     Attributes:
         batch: The angles that were sent.
+        shots: The shots asked for at each, if the journal tells.
         losses: What each attempt that failed may have spent.
         ticket: The attempt that has neither failed nor replied.
         reply: The answer.
@@ -57,6 +58,7 @@ class Record:
     """
 
     batch: list[Angles] = field(default_factory=list)
+    shots: int | None = None
     losses: list[Usage] = field(default_factory=list)
     ticket: Ticket | None = None
     reply: Reply | None = None
@@ -68,6 +70,7 @@ class Record:
         if "sent" in entry:
             self.ticket = Ticket(**entry["sent"])
             self.batch = [Angles(**angles) for angles in entry["batch"]]
+            self.shots = int(entry.get("shots") or 0) or None
         elif "charge" in entry:
             charge = Charge(**entry["charge"])
             self.charges.append(replace(charge, seconds=float(charge.seconds)))

@@ -36,9 +36,7 @@ class Replay:
         course = self._journal.course
         record = course.ahead.get(request.number)
         if record is None:
-            is_on_course = not (course.ahead or course.forks) or bool(
-                self.spares.find(evaluator, request)
-            )
+            is_on_course = not course.has_jobs or bool(self.spares.find(evaluator, request))
         else:
             is_on_course = record.fits(evaluator, request)
         if not is_on_course:
@@ -64,13 +62,13 @@ class Replay:
         )
 
     def _write_off(self, evaluator: Evaluator, like: Request, readout: Usage) -> None:
-        """A job in flight may have run. The journal has only its angles, so take the worst."""
+        """A job in flight may have run. The journal may have only its angles: take the worst."""
         records = self._journal.course.ahead
         two_bases = like.mixer_energy or any(map(_measured_mixer, records.values()))
         for number, record in records.items():
             if record.ticket is None or evaluator.simulated:
                 continue
-            batch, shots = tuple(record.batch), evaluator.shots
+            batch, shots = tuple(record.batch), record.shots or evaluator.shots
             price = evaluator.price(replace(like, batch=batch, shots=shots, mixer_energy=two_bases))
             worst = max(price, readout, key=lambda usage: usage.shots) if len(batch) == 1 else price
             if self._journal.meters:  # They tell its time.
