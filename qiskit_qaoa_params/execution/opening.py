@@ -8,14 +8,18 @@ import os
 from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from qiskit_qaoa_params.evaluators import Evaluator
 from qiskit_qaoa_params.execution.budget import Budget
 from qiskit_qaoa_params.execution.dispatcher import Dispatcher, NoReplyError, checked_seed, payer
 from qiskit_qaoa_params.execution.journal.default import default_journal
-from qiskit_qaoa_params.execution.journal.journal import FileJournal
+from qiskit_qaoa_params.execution.journal.journal import FileJournal, recorded_problem
 from qiskit_qaoa_params.execution.tracker import Progress, Tracker
+from qiskit_qaoa_params.formats import digest
+from qiskit_qaoa_params.problems import Problem
+from qiskit_qaoa_params.problems.constrained.model import with_earlier_penalty
 
 
 @contextmanager
@@ -37,8 +41,7 @@ def open_dispatcher(
     """
     is_default = journal is None and payer(evaluator).remote
     if is_default:
-        steady = {name: value for name, value in identity().items() if name not in drifting}
-        journal = default_journal(steady | {"seed": seed})
+        journal = _default_file(identity(), seed, drifting)
     with ExitStack() as stack:
         record, chosen = None, checked_seed(seed)
         if journal is not None:
@@ -72,6 +75,33 @@ def open_dispatcher(
             if is_over and is_default and record:
                 with suppress(OSError):  # The result matters more than this mark.
                     record.finish()
+
+
+def earlier_problem(
+    problem: Problem,
+    evaluator: Evaluator,
+    identity: Callable[[], dict[str, Any]],
+    *,
+    seed: int | None,
+    journal: str | os.PathLike[str] | None = None,
+    drifting: Collection[str] = (),
+) -> Problem | None:
+    """Return the model with an earlier default penalty, if the journal to resume is of that.
+
+    The other arguments are those of :func:`open_dispatcher`.
+    """
+    has_journal = journal is not None or payer(evaluator).remote
+    if not has_journal or (earlier := with_earlier_penalty(problem)) is None:
+        return None
+    name = digest(earlier.to_dict())
+    if journal is None:
+        journal = _default_file(identity() | {"problem": name}, seed, drifting)
+    return earlier if recorded_problem(Path(journal)) == name else None
+
+
+def _default_file(run: dict[str, Any], seed: int | None, drifting: Collection[str]) -> Path:
+    steady = {name: value for name, value in run.items() if name not in drifting}
+    return default_journal(steady | {"seed": seed})
 
 
 def session_budget(evaluator: Evaluator) -> Budget:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from qiskit_qaoa_params.ansatz.angles import Angles
@@ -14,8 +15,9 @@ from qiskit_qaoa_params.evaluators.registry import as_evaluator
 from qiskit_qaoa_params.evaluators.request import Request
 from qiskit_qaoa_params.execution.budget import BudgetSpentError
 from qiskit_qaoa_params.execution.dispatcher import Dispatcher, checked_seed
-from qiskit_qaoa_params.execution.opening import open_dispatcher, session_budget
+from qiskit_qaoa_params.execution.opening import earlier_problem, open_dispatcher, session_budget
 from qiskit_qaoa_params.formats import digest
+from qiskit_qaoa_params.problems import Problem
 from qiskit_qaoa_params.solver.result import Evaluation
 from qiskit_qaoa_params.solver.samples import counts_of
 from qiskit_qaoa_params.solver.scoring import Provenance, Scorer, kept_distribution
@@ -51,6 +53,9 @@ def evaluate(
     evaluator = as_evaluator(evaluator)
     scorer = Scorer(problem, evaluator, cost_range)
     angles = replace(angles, mixer=scorer.on_qubits(angles.mixer))
+    identity = partial(_identity, scorer.compact, angles, evaluator)
+    if earlier := earlier_problem(scorer.problem, evaluator, identity, seed=seed):
+        scorer = Scorer(earlier, evaluator, cost_range)
 
     is_known = evaluator.ideal and not evaluator.noisy  # The success probability, that is.
     distribution = "distribution" in evaluator.offers and not is_known
@@ -73,13 +78,15 @@ def evaluate(
     )
 
 
+def _identity(problem: Problem, angles: Angles, evaluator: Evaluator) -> dict[str, Any]:
+    given = {"problem": problem.to_dict(), "angles": angles.to_dict()}
+    return {name: digest(value) for name, value in given.items()} | evaluator.settings()
+
+
 def _measured(
     evaluator: Evaluator, request: Request, seed: int | None
 ) -> tuple[Estimate, Dispatcher]:
-    def identity() -> dict[str, Any]:
-        given = {"problem": request.problem.to_dict(), "angles": request.batch[0].to_dict()}
-        return {name: digest(value) for name, value in given.items()} | evaluator.settings()
-
+    identity = partial(_identity, request.problem, request.batch[0], evaluator)
     with closing(evaluator):
         notes = evaluator.prepare(request)
         with open_dispatcher(

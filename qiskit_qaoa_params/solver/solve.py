@@ -5,12 +5,13 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from qiskit_qaoa_params.ansatz.mixers import Mixer
 from qiskit_qaoa_params.evaluators import Evaluator
 from qiskit_qaoa_params.execution.dispatcher import checked_seed
-from qiskit_qaoa_params.execution.opening import open_dispatcher
+from qiskit_qaoa_params.execution.opening import earlier_problem, open_dispatcher
 from qiskit_qaoa_params.execution.tracker import Progress
 from qiskit_qaoa_params.solver.forecast.depth import choose_depth
 from qiskit_qaoa_params.solver.local_search import LocalSearch
@@ -80,16 +81,27 @@ def solve(
     limits = checked_limits(max_shots, max_evaluations, max_qpu_seconds)
     with ExitStack() as stack:
         evaluator = stack.enter_context(closing(budgeted(evaluator, limits)))
-        run = Run(
-            problem,
-            strategy,
-            depth,
-            evaluator,
+        run_on = partial(
+            Run,
+            strategy=strategy,
+            depth=depth,
+            evaluator=evaluator,
             mixer=mixer,
             limits=limits,
             cost_range=cost_range,
             readout_shots=readout_shots,
         )
+        run = run_on(problem)
+        drifting = ["readout_shots"] if readout_shots is None else []
+        if earlier := earlier_problem(
+            run.scorer.problem,
+            evaluator,
+            run.identity,
+            seed=seed,
+            journal=journal,
+            drifting=drifting,
+        ):
+            run = run_on(earlier)
         if not run.is_auto:
             run.warn_if_too_deep()
         dispatcher = stack.enter_context(
@@ -100,11 +112,13 @@ def solve(
                 seed=seed,
                 journal=journal,
                 defaults=run.defaults(),
-                drifting=["readout_shots"] if readout_shots is None else [],
+                drifting=drifting,
                 callback=callback,
             )
         )
         tracker = dispatcher.tracker
+        if earlier:
+            tracker.note("The run keeps its journal's penalty, the default of an earlier release.")
         forecast = choose_depth(run, dispatcher) if run.is_auto else None
         angles = run.search(evaluator, dispatcher)
         replay, readout_price = dispatcher.replay, dispatcher.reserve

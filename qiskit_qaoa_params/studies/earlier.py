@@ -1,19 +1,41 @@
-"""Fills in what the rows of an earlier release lack, as far as their folder still tells it."""
+"""Finds the runs that an earlier release stored, and fills in what their rows lack."""
 
 from __future__ import annotations
 
 import re
+from collections import defaultdict
+from collections.abc import Collection, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from qiskit_qaoa_params.errors import InputError
 from qiskit_qaoa_params.formats import read_json
+from qiskit_qaoa_params.problems.constrained.model import with_earlier_penalty
 from qiskit_qaoa_params.studies.store import Row, result_path
+from qiskit_qaoa_params.studies.trial import Trial
 
 GUESSES = ("random_energy", "random_success_probability", "random_approximation_ratio")
 
 _RATES = ("one_qubit_error", "two_qubit_error", "readout_error")
 _RATE = re.compile(rf" ({'|'.join(_RATES)})=(\d+(?:\.\d+)?(?:e-\d+)?)")
+
+
+def continued(trials: Sequence[Trial], stored: Collection[str]) -> list[Trial]:
+    """Return the trials. A model keeps an earlier default penalty if only that has stored runs."""
+    found, places = list(trials), defaultdict(list)
+    for place, trial in enumerate(trials):
+        places[trial.instance.identity, trial.instance.label, trial.instance.group].append(place)
+    for own in places.values():
+        instance = trials[own[0]].instance
+        is_begun = any(trials[place].id in stored for place in own)
+        if stored and not is_begun and (model := with_earlier_penalty(instance.problem)):
+            instance = replace(instance, problem=model)
+            earlier = [replace(trials[place], instance=instance) for place in own]
+            if any(trial.id in stored for trial in earlier):
+                for place, trial in zip(own, earlier, strict=True):
+                    found[place] = trial
+    return found
 
 
 def completed(rows: list[Row], folder: Path) -> list[Row]:

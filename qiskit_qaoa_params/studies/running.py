@@ -21,6 +21,7 @@ from qiskit_qaoa_params.simulation import Simulator
 from qiskit_qaoa_params.simulation.closed_form import ClosedForm
 from qiskit_qaoa_params.simulation.threads import usable_cores
 from qiskit_qaoa_params.solver.evaluate import evaluate
+from qiskit_qaoa_params.studies.earlier import continued
 from qiskit_qaoa_params.studies.extra import require
 from qiskit_qaoa_params.studies.paid import PaidRuns
 from qiskit_qaoa_params.studies.spec.reading import read_spec
@@ -82,14 +83,15 @@ def run_study(
     checked = read_spec(spec)
     with ExitStack() as stack:
         store = stack.enter_context(closing(Store(Path(out))))
-        missing = [trial for trial in checked.trials if not store.is_done(trial.id)]
+        trials = continued(checked.trials, {*store.outcomes, *store.grants})
+        missing = [trial for trial in trials if not store.is_done(trial.id)]
         copies = Counter(trial.id for trial in missing)  # One run may go by several labels.
         distinct = {trial.id: trial for trial in missing}.values()
         paid = PaidRuns([t for t in distinct if t.backend.is_paid], checked.totals, store)
         free = _started([t for t in distinct if not t.backend.is_paid], workers, scheduler, stack)
-        store.describe(checked.text, [trial.labels() for trial in checked.trials])
+        store.describe(checked.text, [trial.labels() for trial in trials])
 
-        tally = Tally(total=len(checked.trials), skipped=len(checked.trials) - len(missing))
+        tally = Tally(total=len(trials), skipped=len(trials) - len(missing))
         report = callback or (lambda _: None)
         report(tally)
         remarks: dict[str, Trial] = {}

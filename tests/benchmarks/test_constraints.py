@@ -1,4 +1,4 @@
-"""The figures of docs/reference/benchmarks/constraints.md. Tuning used seeds below 100."""
+"""The figures of docs/reference/benchmarks/constraints.md. No seed here was tuned on."""
 
 import itertools
 import json
@@ -7,8 +7,10 @@ import time
 import networkx as nx
 import numpy as np
 import pytest
+from qiskit import transpile
 
 import qiskit_qaoa_params as qp
+from tests.problems import models
 from tests.reference import shared
 
 SEEDS = range(100, 108)
@@ -60,14 +62,55 @@ def test_several_scales(name):
     assert found["auto"].mean() >= (0.02 if name == "QUBO" else 0.15)
 
 
+def drawn(kind, count):
+    return [kind(np.random.default_rng(seed)) for seed in range(1000, 1000 + count)]
+
+
+@pytest.mark.parametrize("kinds", [models.TUNED, models.UNSEEN], ids=["tuned", "unseen"])
+def test_how_often_the_default_penalty_is_too_light(kinds):
+    found = {"no slack": [], "slack": [], "without_slack": []}
+    for kind in kinds:
+        own = drawn(kind, 200)
+        with_slack = list(filter(models.has_slack, own))
+        groups = (
+            [each for each in own if not models.has_slack(each)],
+            with_slack,
+            [each.without_slack() for each in with_slack],
+        )
+        print(f"\n{kind.__name__}:", end="")
+        for name, group in zip(found, groups, strict=True):
+            found[name] += (unsafe := list(map(models.is_unsafe, group)))
+            print(f" {name} {sum(unsafe)} of {len(unsafe)};" * bool(group), end="")
+    print("\nall:", *(f"{name} {sum(each)} of {len(each)};" for name, each in found.items()))
+    assert max(np.mean(found["no slack"]), np.mean(found["without_slack"])) < 0.01
+
+
+def test_slack_beside_clauses():
+    own = [
+        each for each in drawn(lambda rng: models.knapsack(rng, 7), 20) if models.has_slack(each)
+    ]
+    forms = {
+        "slack": own,
+        "slack, penalty × 10": [each.with_penalty(10 * each.penalty) for each in own],
+        "without_slack": [each.without_slack() for each in own],
+    }
+    found = {name: successes(group, "auto", 4).mean() for name, group in forms.items()}
+    for name, group in forms.items():
+        circuits = [qp.qaoa_circuit(each, angles=qp.Angles([0.3], [0.2])) for each in group]
+        gates = [transpile(each, basis_gates=["cx", "u"]).count_ops()["cx"] for each in circuits]
+        print(f"\n{name}: success {found[name]:.3f}, CNOTs a layer {np.mean(gates):.0f},")
+        print(f"infeasible cheapest in {sum(map(models.is_unsafe, group))} of {len(group)}")
+    assert found["without_slack"] > found["slack"] > found["slack, penalty × 10"]
+
+
 def test_portfolios():
-    models = list(map(portfolio, SEEDS))
-    mixed = [qp.solve(each, depth=6, mixer="xy", seed=1) for each in models]
+    folios = list(map(portfolio, SEEDS))
+    mixed = [qp.solve(each, depth=6, mixer="xy", seed=1) for each in folios]
     assert all(set(each.samples.sum(axis=1)) == {4} for each in mixed)
     found = {"xy": np.array([each.success_probability for each in mixed])}
-    found["ring"] = successes(models, "auto", 6, mixer=qp.XYMixer(ring=True))
+    found["ring"] = successes(folios, "auto", 6, mixer=qp.XYMixer(ring=True))
     for factor in (0.25, 0.5, 1, 2, 4):
-        penalised = [each.with_penalty(factor * each.penalty) for each in models]
+        penalised = [each.with_penalty(factor * each.penalty) for each in folios]
         found[f"penalty × {factor}"] = successes(penalised, "auto", 6)
     for name, values in found.items():
         print(f"\n{name}: {values.mean():.3f}, from {values.min():.3f} to {values.max():.3f}")

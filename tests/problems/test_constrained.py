@@ -13,10 +13,8 @@ from qiskit_addon_opt_mapper import OptimizationProblem
 import qiskit_qaoa_params as qp
 from qiskit_qaoa_params.problems import problem_from_dict
 from qiskit_qaoa_params.problems.reduction import Reduction
-
-
-def strings(size):
-    return (np.arange(1 << size)[:, None] >> np.arange(size) & 1).astype(bool)
+from tests.problems import models
+from tests.problems.models import strings
 
 
 def table(model):
@@ -28,8 +26,9 @@ def table(model):
     return found
 
 
+@pytest.mark.parametrize("slack", [True, False])
 @pytest.mark.parametrize("seed", range(40))
-def test_the_cost_is_the_objective_just_where_the_constraints_hold(seed):
+def test_the_cost_is_the_objective_just_where_the_constraints_hold(seed, slack):
     rng = np.random.default_rng(seed)
     bounds = [(0, 1), (0, 1), (-1, 1), (2, int(rng.integers(2, 6)))]
     linear, square = rng.normal(size=4), rng.normal(size=(4, 4))
@@ -45,6 +44,7 @@ def test_the_cost_is_the_objective_just_where_the_constraints_hold(seed):
         {(): 3, **{(k,): w for k, w in enumerate(linear)}, **{ij: square[ij] for ij in pairs}},
         [(f"c{k}", dict(enumerate(a)), *sides[k]) for k, a in enumerate(rows)],
         maximize=seed % 2,
+        slack=slack,
     )
     found = table(model)
     assert set(found) == set(itertools.product(*(range(low, high + 1) for low, high in bounds)))
@@ -92,6 +92,29 @@ def test_the_penalty_scales_with_the_objective_and_just_suffices():
     assert heavy.penalty == 1000 * model.penalty
     assert qp.Simulator(model).cost_bounds[0] == pytest.approx(-7)
     assert model.with_penalty(18).cost([1] * 15) == 15 * 18 - 15
+
+
+@pytest.mark.parametrize("kind", [*models.TUNED, *models.UNSEEN])
+def test_without_slack_the_default_penalty_leaves_a_feasible_string_cheapest(kind):
+    for rng in map(np.random.default_rng, range(5)):
+        model = kind(rng)
+        assert not models.is_unsafe(model.without_slack() if models.has_slack(model) else model)
+
+
+def test_an_uncoloured_node_costs_a_little_more_than_a_clash():
+    square = models.colouring_of([(0, 1), (1, 2), (2, 3), (3, 0), (0, 2)], 4)
+    assert square.penalty == 1.2
+    assert models.colouring_of(list(nx.complete_graph(40).edges), 40).penalty > 39 / 3
+
+
+def test_without_slack_keeps_a_given_penalty_and_refuses_a_wide_constraint():
+    rng = np.random.default_rng(0)
+    model = models.knapsack(rng, 8)
+    plain = model.without_slack()
+    assert (models.has_slack(model), plain.num_variables) == (True, 8)
+    assert model.with_penalty(3).without_slack() == plain.with_penalty(3) != model.with_penalty(3)
+    with pytest.raises(qp.InputError, match="on 30 bits takes over 1,000 clauses"):
+        models.knapsack(rng, 30).without_slack()
 
 
 OURS = qp.ConstrainedModel(

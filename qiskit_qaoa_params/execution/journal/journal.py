@@ -11,7 +11,7 @@ import json
 import os
 from collections import defaultdict
 from collections.abc import Collection
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
@@ -210,6 +210,13 @@ def read_journal(path: str | os.PathLike[str]) -> list[Estimate]:
     with closing(Log(Path(path), writable=False)) as log:
         replies = _parsed(log)[-1] if log.entries else []
     return [estimate for reply in replies for estimate in reply.estimates]
+
+
+def recorded_problem(path: Path) -> object:
+    """Return the digest of the problem in a journal, or ``None`` if there is no such journal."""
+    with suppress(InputError, LookupError, TypeError), closing(Log(path, writable=False)) as log:
+        return log.entries[0]["run"]["problem"]
+    return None
 
 
 def _parsed(log: Log) -> tuple[Course, dict[str, float], dict[str, Charge], list[Reply]]:

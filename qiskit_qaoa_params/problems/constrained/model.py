@@ -16,7 +16,11 @@ from numpy.typing import ArrayLike, NDArray
 from qiskit_qaoa_params.ansatz.mixers import Cardinality
 from qiskit_qaoa_params.errors import InputError, excerpt
 from qiskit_qaoa_params.problems import checks
-from qiskit_qaoa_params.problems.constrained.penalty import STAND_INS, chosen_penalty
+from qiskit_qaoa_params.problems.constrained.penalty import (
+    STAND_INS,
+    chosen_penalty,
+    stand_in_penalty,
+)
 from qiskit_qaoa_params.problems.constrained.rows import Monomial, Row, exact, place_values, reach
 from qiskit_qaoa_params.problems.polynomials import Qubo
 from qiskit_qaoa_params.problems.problem import Problem
@@ -55,6 +59,7 @@ class ConstrainedModel(Problem):
         constraints: ``(name, {variable: weight}, lower, upper)``. A bound may be ``None``.
         maximize: The objective's sense.
         penalty: What it costs to break a constraint. By default it is chosen.
+        slack: Whether an inequality may take slack bits. See :meth:`without_slack`.
 
     Raises:
         InputError: A variable has no finite bounds, or a constraint cannot be met.
@@ -70,6 +75,7 @@ class ConstrainedModel(Problem):
         *,
         maximize: bool = False,
         penalty: float | None = None,
+        slack: bool = True,
     ) -> None:
         self.variables = tuple(map(_checked_variable, variables))
         if len({variable.name for variable in self.variables}) < len(self.variables):
@@ -81,6 +87,7 @@ class ConstrainedModel(Problem):
         if penalty is not None and not checks.checked_weight(penalty) > 0:
             raise InputError(f"a penalty must be positive, not {penalty}")
         self._given_penalty = None if penalty is None else float(penalty)
+        self._allows_slack = bool(slack)
         labels = self._encode()
         self.num_value_bits = len(labels)
         self.rows: list[Row] = []
@@ -89,12 +96,12 @@ class ConstrainedModel(Problem):
         self._clauses_paid: list[Clause] = []
         for constraint in self.constraints:
             if row := self._row(constraint):
-                products, clauses, slack = row.penalty(len(labels))
+                products, clauses, count = row.penalty(len(labels) if slack else None)
                 self.rows.append(row)
-                self._slacks += [(row, list(range(len(labels), len(labels) + slack)))] * (slack > 0)
+                self._slacks += [(row, list(range(len(labels), len(labels) + count)))] * (count > 0)
                 self._products_paid += products
                 self._clauses_paid += clauses
-                labels += [f"slack {constraint.name}[{place}]" for place in range(slack)]
+                labels += [f"slack {constraint.name}[{place}]" for place in range(count)]
         if not labels:
             raise InputError("the model has no variable that is both used and free")
         self.num_terms = sum(bool(term) for term, _ in self.objective) + len(self.constraints)
@@ -116,6 +123,18 @@ class ConstrainedModel(Problem):
     def with_penalty(self, penalty: float) -> ConstrainedModel:
         """Return the same model with a penalty of your choice."""
         return ConstrainedModel(**self._arguments(penalty))
+
+    def without_slack(self) -> ConstrainedModel:
+        """Return the same model with clauses in place of slack bits.
+
+        Each minimal set of bits that breaks an inequality becomes a clause, so the smallest miss
+        costs the whole penalty. That takes fewer qubits, but the cost is no longer quadratic, and
+        the clauses about double with each bit of the constraint.
+
+        Raises:
+            InputError: A constraint would take over 1,000 clauses.
+        """
+        return ConstrainedModel(**self._arguments(self._given_penalty) | {"slack": False})
 
     @cached_property
     def cardinalities(self) -> tuple[Cardinality, ...]:  # type: ignore[override]
@@ -230,6 +249,7 @@ class ConstrainedModel(Problem):
             ],
             "maximize": self.maximize,
             "penalty": penalty,
+            **({} if self._allows_slack else {"slack": False}),
         }
 
     def _encode(self) -> list[Hashable]:
@@ -270,6 +290,22 @@ class ConstrainedModel(Problem):
                 weights[bit] += exact(weight) * value
         lower, upper = (None if each is None else exact(each) - shift for each in constraint[2:])
         return Row.of(constraint.name, weights, lower, upper)
+
+
+def with_earlier_penalty(problem: Problem) -> ConstrainedModel | None:
+    """Return a model with the default penalty of earlier releases, if that is not its own.
+
+    Journals and studies identify a problem by a digest that includes its penalty.
+    """
+    if not (isinstance(problem, ConstrainedModel) and problem.stand_ins_used):
+        return None
+    objective = problem.unpenalised.coefficients
+    penalty = stand_in_penalty(problem.num_value_bits, objective, problem.rows)
+    if penalty == problem.penalty:
+        return None
+    earlier = ConstrainedModel(**problem._arguments())
+    earlier.penalty = penalty  # It was chosen, not given, so the ledger still books the stand-ins.
+    return earlier
 
 
 def _digits(width: int, numbers: NDArray[np.int64]) -> NDArray[np.bool_]:

@@ -1,11 +1,14 @@
-"""Chooses the penalty from small stand-ins of a model, and never from its own solution.
+"""Chooses a model's penalty without solving the model.
 
 Too small a penalty makes an infeasible string the cheapest, and too large a one hides the
-objective. On a stand-in, enumeration tells the least that suffices.
+objective. Two estimates of the least that suffices miss different things, so the larger is taken.
+Enumerating small stand-ins shows how constraints act together, but a stand-in may be easier to
+satisfy than the model. The cost of a repair covers every constraint, but only one at a time.
 """
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -18,12 +21,64 @@ STAND_INS = 16
 
 _BITS = 12
 _MARGIN = 1.5
+_REPAIR_MARGIN = 1.2
 _LEAST = 0.1  # Of a flip. Constraints that no stand-in finds binding may still bind here.
 _LOCAL = 3  # A constraint on no more bits than this is kept whole, or not at all.
 
 
 def chosen_penalty(size: int, objective: Sequence[Monomial], rows: Sequence[Row]) -> float:
     """Return the penalty for a miss by 1, to three digits. The objective is minimised."""
+    slopes = _slopes(objective, _densities(size, rows))
+    lightest = min((abs(weight) for bits, weight in objective if bits), default=0.0)
+    repair = max(lightest, *(_repair(row, slopes) for row in rows))
+    return max(stand_in_penalty(size, objective, rows), float(f"{_REPAIR_MARGIN * repair:.3g}"))
+
+
+def _densities(size: int, rows: Sequence[Row]) -> list[float]:
+    """How often each bit is 1 in a feasible string, roughly: 1/3 in a one-hot group of three."""
+    shares: list[list[float]] = [[] for _ in range(size)]
+    for row in rows:
+        least, most = reach(row.weights)
+        share = (min(max((least + most) / 2, row.lower), row.upper) - least) / (most - least)
+        for bit, weight in zip(row.bits, row.weights, strict=True):
+            shares[bit].append(share if weight > 0 else 1 - share)
+    return [sum(each) / len(each) if each else 0.5 for each in shares]
+
+
+def _slopes(objective: Sequence[Monomial], densities: Sequence[float]) -> list[float]:
+    """What setting each bit adds to the objective, on average over the other bits."""
+    slopes = [0.0] * len(densities)
+    for bits, weight in objective:
+        for bit in bits:
+            slopes[bit] += weight * math.prod(densities[other] for other in bits if other != bit)
+    return slopes
+
+
+def _repair(row: Row, slopes: Sequence[float]) -> float:
+    """What the cheapest flip towards its bounds costs, in the worst string that breaks a row."""
+    least, most = reach(row.weights)
+    # For each bit, what it costs to flip it so that the sum rises, and by how much that rises.
+    raising = [(slopes[b] if w > 0 else -slopes[b], abs(w)) for b, w in zip(*row[:2], strict=True)]
+    is_two_sided = least < row.lower and row.upper < most
+    if is_two_sided and max(step for _, step in raising) > row.upper - row.lower + 1:
+        return max(abs(cost) for cost, _ in raising)  # A flip may overshoot, so any may be needed.
+    lowering = [(-cost, step) for cost, step in raising]
+    return max(_cheapest(raising, most - row.lower), _cheapest(lowering, row.upper - least))
+
+
+def _cheapest(flips: list[tuple[float, int]], room: int) -> float:
+    """The cheapest of the dearest flips whose steps add up to more than ``room``."""
+    for cost, step in sorted(flips, reverse=True):
+        if (room := room - step) < 0:
+            return cost
+    return 0.0
+
+
+def stand_in_penalty(size: int, objective: Sequence[Monomial], rows: Sequence[Row]) -> float:
+    """Return the penalty that the stand-ins ask for, to three digits.
+
+    It must not change: journals and studies from when it was the default are recognised by it.
+    """
     if not (flip := _flip(size, objective)):
         return 1.0
     rng = np.random.default_rng(0)  # A model has one cost, whatever the run's seed.

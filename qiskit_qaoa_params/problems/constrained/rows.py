@@ -21,6 +21,7 @@ _FINEST = 10**6  # The largest denominator of a coefficient.
 _LARGEST_SUM = 1 << 40
 _ROUNDING = Fraction(1, 10**12)
 _SHORT_CLAUSE = 3
+_MOST_CLAUSES = 1000  # In place of the slack of one constraint.
 
 
 class Row(NamedTuple):
@@ -69,8 +70,8 @@ class Row(NamedTuple):
         sums = self.sums(bits)
         return np.asarray(np.maximum(self.lower - sums, sums - self.upper).clip(0))
 
-    def penalty(self, first_slack: int) -> tuple[list[Monomial], list[Clause], int]:
-        """Return products of bits and clauses, and how many slack bits they use.
+    def penalty(self, first_slack: int | None) -> tuple[list[Monomial], list[Clause], int]:
+        """Return products of bits and clauses, and how many slack bits they use, if they may.
 
         Their sum can be 0 where the constraint holds, and is at least 1 elsewhere. With slack it is
         1 only at a miss of a typical weight: a steeper square would drown the objective.
@@ -78,26 +79,33 @@ class Row(NamedTuple):
         width = self.upper - self.lower
         if width == 1:  # (s - lower)(s - upper) / 2, as for "at most one".
             return list(_product(self.bits, self.weights, self.lower, self.upper, 0.5)), [], 0
-        if width and (clauses := self._clauses()):
+        if not width:
+            return list(_product(self.bits, self.weights, self.upper, self.upper)), [], 0
+        if first_slack is None:
+            if len(clauses := self._clauses(_MOST_CLAUSES)) > _MOST_CLAUSES:
+                raise InputError(
+                    f"without slack, a constraint on {len(self.bits):,} bits takes over "
+                    f"{_MOST_CLAUSES:,} clauses; keep the slack for this model"
+                )
+            return [], clauses, 0
+        clauses = self._clauses(limit := math.comb(len(self.bits), 2))  # The terms of a square.
+        if len(clauses) <= limit and sum(len(c.literals) > _SHORT_CLAUSE for c in clauses) <= 2:
             return [], clauses, 0
         slack = place_values(width)
         bits = (*self.bits, *range(first_slack, first_slack + len(slack)))
-        weights, factor = (*self.weights, *slack), self.unit**-2 if slack else 1.0
+        weights, factor = (*self.weights, *slack), self.unit**-2
         return list(_product(bits, weights, self.upper, self.upper, factor)), [], len(slack)
 
-    def _clauses(self) -> list[Clause] | None:
-        """One for each least set of literals that breaks it, if those are few and short."""
+    def _clauses(self, limit: int) -> list[Clause]:
+        """One for each least set of literals that breaks it. A list past ``limit`` may be cut."""
         least, most = reach(self.weights)
         raising = [(abs(w), (b + 1) * (1 if w > 0 else -1)) for b, w in zip(*self[:2], strict=True)]
         raising.sort(reverse=True)
         lowering = [(weight, -literal) for weight, literal in raising]
-        limit = math.comb(len(self.bits), 2)  # The terms that a square would take.
         covers = [
             *islice(_covers(raising, self.upper - least), limit + 1),
             *islice(_covers(lowering, most - self.lower), limit + 1),
         ]
-        if len(covers) > limit or sum(len(cover) > _SHORT_CLAUSE for cover in covers) > 2:
-            return None
         return [Clause(tuple(-literal for literal in cover)) for cover in covers]
 
 
