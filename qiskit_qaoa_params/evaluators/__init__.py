@@ -7,12 +7,20 @@ to import and the built-in simulator does without it.
 from qiskit_qaoa_params.evaluators.builtin import BuiltinEvaluator
 from qiskit_qaoa_params.evaluators.estimate import Estimate, Solution
 from qiskit_qaoa_params.evaluators.evaluator import Evaluator
-from qiskit_qaoa_params.evaluators.objectives import MEAN, CVaR, Gibbs, Objective, as_objective
+from qiskit_qaoa_params.evaluators.objectives import (
+    MEAN,
+    SUCCESS,
+    CVaR,
+    Gibbs,
+    Objective,
+    as_objective,
+)
 from qiskit_qaoa_params.evaluators.request import Request
 from qiskit_qaoa_params.evaluators.usage import Usage
 
 __all__ = [
     "MEAN",
+    "SUCCESS",
     "BuiltinEvaluator",
     "CVaR",
     "Estimate",

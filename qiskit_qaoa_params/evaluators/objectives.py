@@ -15,6 +15,8 @@ from qiskit_qaoa_params.errors import InputError, excerpt, unknown
 
 Influence = Callable[[Vector], Vector]
 
+_ROUNDING = 1e-24  # A chance below this is an amplitude of 0, but for rounding.
+
 
 class Objective(ABC):
     """A function of the distribution of costs."""
@@ -31,6 +33,10 @@ class Objective(ABC):
             probabilities: One for each cost.
             unit: The problem's typical weight.
         """
+
+    def on_shots(self) -> Objective:
+        """Return what to measure in its place where values come from samples."""
+        return self
 
 
 @dataclass(frozen=True)
@@ -97,8 +103,41 @@ class Gibbs(Objective):
         return f"gibbs:{self.eta}"
 
 
-MEAN = Mean()
-_BY_NAME: dict[str, Callable[..., Objective]] = {"mean": Mean, "cvar": CVaR, "gibbs": Gibbs}
+@dataclass(frozen=True)
+class Success(Objective):
+    """The chance of the lowest cost that turns up, which needs no knowledge of the optimum.
+
+    An exact state gives every cost some chance, so this is the success probability ``P``. The value
+    is ``lowest - ln P / 2``, in typical weights. A few shots seldom hold the optimum at all, so on
+    shots ``Gibbs()`` is measured, which also rewards the costs near it.
+    """
+
+    def assess(self, costs: Vector, probabilities: Vector, unit: float) -> tuple[float, Influence]:
+        """Return the value and the influence."""
+        first = np.argmax(probabilities > _ROUNDING)
+        lowest, chance = costs[first], probabilities[first]
+        limit = (lowest + costs[first + 1]) / 2 if first + 1 < costs.size else math.inf
+
+        def influence(costs: Vector) -> Vector:
+            return np.asarray((costs < limit) * -unit / (2 * chance))
+
+        return float(lowest - unit * math.log(chance) / 2), influence
+
+    def on_shots(self) -> Objective:
+        """Return ``Gibbs()``."""
+        return Gibbs()
+
+    def __str__(self) -> str:
+        return "success"
+
+
+MEAN, SUCCESS = Mean(), Success()
+_BY_NAME: dict[str, Callable[..., Objective]] = {
+    "mean": Mean,
+    "success": Success,
+    "cvar": CVaR,
+    "gibbs": Gibbs,
+}
 
 
 def as_objective(objective: Objective | str) -> Objective:
@@ -114,5 +153,5 @@ def as_objective(objective: Objective | str) -> Objective:
         raise
     except (TypeError, ValueError):
         raise InputError(
-            f"an objective is mean, cvar:ALPHA or gibbs:ETA, not {excerpt(objective)}"
+            f"an objective is mean, success, cvar:ALPHA or gibbs:ETA, not {excerpt(objective)}"
         ) from None

@@ -98,11 +98,12 @@ class Context:
         """
         if isinstance(batch, Angles):
             raise InputError("evaluate takes a list of Angles, and returns a list")
+        objective = as_objective(objective)
         whole = Request(
             self.problem,
             tuple(angles.with_default(self.mixer) for angles in batch),
             self._evaluator.shots,
-            as_objective(objective),
+            objective.on_shots() if self.noisy else objective,
             z,
             mixer_energy or mixer_weight != 0,
             gradient,

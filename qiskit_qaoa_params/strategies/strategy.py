@@ -113,7 +113,9 @@ class OptimizingStrategy(Strategy):
     optimizer: str | Minimizer = option(
         "auto", "model, spsa or a SciPy method. auto is model for noisy values, and else BFGS."
     )
-    objective: Objective | str = option("mean", "What to minimise: mean, cvar:ALPHA or gibbs:ETA.")
+    objective: Objective | str = option(
+        "mean", "What to aim at: mean, success, cvar:ALPHA or gibbs:ETA."
+    )
     tolerance: float = option(
         2e-3, "Where SciPy stops, on the objective over the cost's range.", above=0
     )
@@ -184,7 +186,7 @@ class OptimizingStrategy(Strategy):
         memory: list[Estimate] | None = None,
     ) -> Landscape:
         """Return what ``optimize`` descends, with this strategy's objective and gradients."""
-        step = None if self._gradient(context) == "adjoint" else self.step
+        step = None if self.takes_adjoints(context) else self.step
         objective = as_objective(self.objective)
         return Landscape(context, schedule, start, objective, step, bounds=bounds, memory=memory)
 
@@ -208,6 +210,10 @@ class OptimizingStrategy(Strategy):
         gradient = self._gradient(context)
         price = 1 if gradient == "adjoint" else 2 * depth + 1
         return context.noisy or evaluations_left(context, depth) < _SHORT_RUN[gradient] * price
+
+    def takes_adjoints(self, context: Context) -> bool:
+        """Return whether a gradient costs one evaluation, and not one for each parameter."""
+        return self._gradient(context) == "adjoint"
 
     def _gradient(self, context: Context) -> str:
         if self.gradient != "auto":

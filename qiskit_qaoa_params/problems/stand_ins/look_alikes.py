@@ -12,12 +12,12 @@ from numpy.typing import NDArray
 from qiskit_qaoa_params.problems.problem import Problem
 from qiskit_qaoa_params.problems.random.sat import keeps_satisfiable
 from qiskit_qaoa_params.problems.sat import Sat
+from qiskit_qaoa_params.problems.stand_ins.constraints import Term, constraints_of, moved
 from qiskit_qaoa_params.problems.terms import Clause, Terms, ZProduct
-
-Term = Clause | ZProduct
 
 _SPARSE_DEGREE = 4  # A small graph of higher degree is dense, and unlike a large sparse one.
 _MAX_DEGREE = 60
+_MAX_CONSTRAINTS = 20_000
 _TRIES = 30
 # The logarithm of the expected number of solutions, for each variable. F_s at m* has -0.15.
 _HOPELESS = -0.3
@@ -28,12 +28,16 @@ class LookAlikes:
 
     Only the wiring is new. Where a degree cannot be kept on few variables, the weights grow so
     that the variance of what a variable feels, which sets the scale of γ, stays the same.
+
+    Args:
+        problem: The problem to resemble.
+        planted: Give the products of Z the signs at which one random assignment satisfies them all.
     """
 
-    def __init__(self, problem: Problem) -> None:
-        self._size = problem.num_variables
+    def __init__(self, problem: Problem, *, planted: bool = False) -> None:
+        self._size, self._is_planted = problem.num_variables, planted
         self._by_order: dict[int, list[Terms]] = defaultdict(list)
-        for constraint in _constraints(problem):
+        for constraint in constraints_of(problem):
             self._by_order[len(constraint.variables)].append(constraint)
         self._degrees = {
             order: np.bincount([v for each in some for v in each.variables], minlength=self._size)
@@ -54,13 +58,16 @@ class LookAlikes:
         originals = self._by_degree[strata.astype(int)].tolist()
         is_allowed = self._filter(size)
         fields = [
-            _moved(self._fields[old], [new], 1.0)
+            moved(self._fields[old], [new], 1.0)
             for new, old in enumerate(originals)
             if old in self._fields
         ]
         terms = [term for field in filter(is_allowed, fields) for term in field]
         for order in sorted(self._by_order.keys() & range(size + 1) or self._by_order):
             terms += self._wired(order, self._degrees[order][originals], is_allowed, rng)
+        if self._is_planted:
+            spins = rng.choice([-1, 1], size).tolist()
+            terms = [_satisfied_by(spins, term) for term in terms]
         return Problem(
             size,
             clauses=[term for term in terms if isinstance(term, Clause)],
@@ -95,7 +102,7 @@ class LookAlikes:
             for attempt in range(_TRIES):
                 chances = np.maximum(lacking, 0.01 * attempt + 1e-9)
                 variables = (rng.exponential(size=size) / chances).argsort()[:order].tolist()
-                terms = _moved(constraints[int(rng.integers(len(constraints)))], variables, factor)
+                terms = moved(constraints[int(rng.integers(len(constraints)))], variables, factor)
                 if (order > 2 or frozenset(variables) not in edges) and is_allowed(terms):
                     edges.add(frozenset(variables))
                     lacking[variables] -= 1
@@ -105,7 +112,10 @@ class LookAlikes:
     def _count_and_factor(self, order: int, size: int) -> tuple[int, float]:
         """How many constraints of this order to draw, and what to multiply their weights by."""
         degree = order * len(self._by_order[order]) / self._size
-        kept = min(degree, _MAX_DEGREE)
+        # A guess breaks one clause in 2^k, so long clauses take that many more to be as hard.
+        is_clause = any(each.clauses for each in self._by_order[order])
+        most = _MAX_DEGREE * 2.0 ** max(min(order, size) - 3, 0) if is_clause else _MAX_DEGREE
+        kept = min(degree, most, _MAX_CONSTRAINTS * order / size)
         if order == 2:
             at_same_density = degree * (size - 1) / (self._size - 1)
             kept = max(at_same_density, min(degree, _SPARSE_DEGREE, size - 1))
@@ -113,30 +123,11 @@ class LookAlikes:
         return count, 1.0 if kept == degree else math.sqrt(degree * size / (order * count))
 
 
-def _constraints(problem: Problem) -> Iterator[Terms]:
-    """All that acts on one variable alone is one constraint, and so is all on one pair."""
-    merged: dict[tuple[int, ...], list[Term]] = defaultdict(list)
-    for motif in map(Terms.simplify, problem.motifs()):
-        if len(motif.variables) > 2:
-            yield motif
-        else:
-            merged[motif.variables] += [*motif.clauses, *motif.products]
-    yield from (each for each in map(Terms.simplify, merged.values()) if each.variables)
-
-
-def _moved(constraint: Terms, variables: list[int], factor: float) -> list[Term]:
-    """The constraint's terms on new variables. Those of its own that get none are dropped."""
-    new = dict(zip(constraint.variables, variables, strict=False))
-    signed = {sign * (old + 1): sign * (new[old] + 1) for old in new for sign in (1, -1)}
-    clauses = [
-        Clause(tuple(signed[x] for x in literals if x in signed), factor * weight)
-        for literals, weight in constraint.clauses
-    ]
-    products = [
-        ZProduct(tuple(new[v] for v in old if v in new), factor * weight)
-        for old, weight in constraint.products
-    ]
-    return [*clauses, *products]
+def _satisfied_by(spins: list[int], term: Term) -> Term:
+    """The product with the sign that these spins like."""
+    if isinstance(term, Clause):
+        return term
+    return ZProduct(term.variables, -abs(term.weight) * math.prod(spins[v] for v in term.variables))
 
 
 def _firm_weight(problem: Problem) -> float:

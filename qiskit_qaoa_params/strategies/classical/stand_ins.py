@@ -1,22 +1,24 @@
-"""Simulated look-alikes of a problem, on which angles can be tried for free."""
+"""Small simulated problems that stand in for a given one, to try angles on for free."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from qiskit_qaoa_params.ansatz.angles import Angles
 from qiskit_qaoa_params.ansatz.vectors import Matrix, Vector
 from qiskit_qaoa_params.evaluators import MEAN, Objective
 from qiskit_qaoa_params.execution import BudgetSpentError, Context
 from qiskit_qaoa_params.problems import Problem
-from qiskit_qaoa_params.problems.stand_ins.look_alikes import LookAlikes
+from qiskit_qaoa_params.problems.stand_ins.constraints import flip_change
 from qiskit_qaoa_params.problems.stand_ins.mean_field import TRANSVERSE_FIELDS, mean_field_traits
 from qiskit_qaoa_params.problems.stand_ins.traits import traits
 from qiskit_qaoa_params.simulation import Simulator, tie_tolerance
 from qiskit_qaoa_params.simulation.statevector.costs import is_symmetric
+from qiskit_qaoa_params.simulation.statevector.state import State
 
 _MAX_DESCRIBED_TERMS = 20_000  # Larger problems are taken to be typical of their kind.
 _INSTANCES_PER_TRAIT = 8
@@ -28,17 +30,29 @@ _CURVED = 3  # The leading combinations, whose products are traits too.
 class StandIns:
     """Some stand-ins with their simulators. Each value and each gradient is booked as classical.
 
+    They take the problem's own angles. If ``rescaled``, each multiplies γ so that one flip
+    changes its phase as much as the problem's.
+
     Attributes:
         problems: The stand-ins whose cost is not constant. There may be none.
     """
 
-    def __init__(self, context: Context, problem: Problem, size: int, count: int) -> None:
-        source = LookAlikes(problem)
-        drawn = (source.draw(size, context.rng) for _ in range(count))
-        simulated = [(each, Simulator(each, threads=1)) for each in drawn]
-        self._members = [(p, s) for p, s in simulated if np.ptp(s.cost_bounds) > _tolerance(p)]
+    def __init__(
+        self, context: Context, problem: Problem, drawn: Iterable[Problem], *, rescaled: bool = True
+    ) -> None:
+        flip = flip_change(problem)
+        members = (_Member(each, flip / flip_change(each) if rescaled else 1) for each in drawn)
+        self._members = [each for each in members if each.highest - each.lowest > each.tolerance]
         self._context, self._problem = context, problem
-        self.problems = [each for each, _ in self._members]
+        self.problems = [each.problem for each in self._members]
+
+    def are_unfrustrated(self) -> bool:
+        """Tell whether in each, one assignment suits every product of Z, although they form loops.
+
+        That is unlikely by chance, so the problem's signs were probably planted.
+        """
+        loops = sum(len(each.terms.products) - each.num_variables for each in self.problems)
+        return loops >= 0 and all(each.is_unfrustrated() for each in self._members)
 
     def differences(self) -> Matrix:
         """Return how each stand-in's traits differ from the problem's, in standard deviations.
@@ -75,12 +89,59 @@ class StandIns:
         Raises:
             BudgetSpentError: The user has asked to stop.
         """
+        self._book(2 * min(len(batch), len(self._members)))
+        pairs = zip(self._members, batch, strict=False)
+        found = [member.measure(angles, objective) for member, angles in pairs]
+        return np.array([value for value, _ in found]), np.array([slope for _, slope in found])
+
+    def values(self, angles: Angles, objective: Objective | None, count: int | None) -> Vector:
+        """Return the values of ``measure`` for the first ``count`` stand-ins, all at one point."""
+        self._book(len(self._members[:count]))
+        return np.array([each.value(angles, objective) for each in self._members[:count]])
+
+    def _book(self, evaluations: int) -> None:
         if self._context.interrupted:
             raise BudgetSpentError
-        pairs = zip(self._members, batch, strict=False)
-        found = [_measure(*member, angles, objective) for member, angles in pairs]
-        self._context.book_classical(2 * len(found))
-        return np.array([value for value, _ in found]), np.array([slope for _, slope in found])
+        self._context.book_classical(evaluations)
+
+
+class _Member:
+    """One stand-in, and the factor from the problem's γ to its own."""
+
+    def __init__(self, problem: Problem, factor: float) -> None:
+        self.problem, self._factor = problem, factor
+        self._simulator = Simulator(problem, threads=1)
+        self.lowest, self.highest = self._simulator.cost_bounds
+        self.tolerance = tie_tolerance(problem.terms)
+
+    def is_unfrustrated(self) -> bool:
+        terms = self.problem.terms
+        bound = terms.constant - math.fsum(abs(weight) for _, weight in terms.products)
+        return not terms.clauses and self.lowest <= bound + self.tolerance
+
+    def value(self, angles: Angles, objective: Objective | None) -> float:
+        return self._assess(self._run(angles), objective)[0]
+
+    def measure(self, angles: Angles, objective: Objective | None) -> tuple[float, Vector]:
+        state = self._run(angles)
+        value, influence = self._assess(state, objective)
+        gammas, betas = state.gradient(influence)
+        unit = 1 if objective is None else self.highest - self.lowest
+        return value, np.concatenate([self._factor * gammas, betas]) / unit
+
+    def _run(self, angles: Angles) -> State:
+        return self._simulator.run(Angles(self._factor * angles.gammas, angles.betas))
+
+    def _assess(
+        self, state: State, objective: Objective | None
+    ) -> tuple[float, Callable[[Vector], ArrayLike] | None]:
+        if objective is None:
+            return state.success_probability(), lambda costs: costs <= self.lowest + self.tolerance
+        value, influence = state.energy(), None
+        if objective != MEAN:
+            unit = self.problem.typical_weight
+            value, influence = objective.assess(*state.cost_distribution(), unit)
+        return (value - self.lowest) / (self.highest - self.lowest), influence
 
 
 def _is_typical(table: Matrix) -> bool:
@@ -106,21 +167,3 @@ def _standardised(table: Matrix) -> Matrix:
 def _clipped(table: Matrix) -> Matrix:
     """Hold the first row within the range of the others."""
     return np.asarray(table.clip(table[1:].min(axis=0), table[1:].max(axis=0)))
-
-
-def _measure(
-    problem: Problem, simulator: Simulator, angles: Angles, objective: Objective | None
-) -> tuple[float, Vector]:
-    state, (lowest, highest) = simulator.run(angles), simulator.cost_bounds
-    if objective is None:
-        least = lowest + _tolerance(problem)
-        return state.success_probability(), np.concatenate(state.gradient(lambda c: c <= least))
-    value, influence = state.energy(), None
-    if objective != MEAN:
-        value, influence = objective.assess(*state.cost_distribution(), problem.typical_weight)
-    slope = np.concatenate(state.gradient(influence))
-    return (value - lowest) / (highest - lowest), slope / (highest - lowest)
-
-
-def _tolerance(problem: Problem) -> float:
-    return tie_tolerance(problem.terms)

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from qiskit_qaoa_params.ansatz.angles import Angles
 from qiskit_qaoa_params.ansatz.mixers import Mixer
 from qiskit_qaoa_params.ansatz.mixers.dicke import random_strings
+from qiskit_qaoa_params.ansatz.schedules import AffineSchedule, all_layers
 from qiskit_qaoa_params.ansatz.vectors import Vector
-from qiskit_qaoa_params.evaluators import Estimate, Gibbs, Objective
-from qiskit_qaoa_params.evaluators.objectives import Influence
+from qiskit_qaoa_params.execution import Context
+from qiskit_qaoa_params.optimizers import gamma_unit
 from qiskit_qaoa_params.problems import ConstrainedModel, Problem
 from qiskit_qaoa_params.problems.scales import Scales
 
@@ -48,29 +48,20 @@ class Units(NamedTuple):
         return None
 
 
-@dataclass(frozen=True)
-class GibbsAndMean(Objective):
-    """Gibbs alone would let heavy terms be broken, at a great cost to the mean."""
+def gamma_factor(context: Context) -> float:
+    """Return how much larger γ must be because an XY mixer keeps a part of the cost constant."""
+    units = Units.of(context.problem, context.mixer) if context.mixer.conserved else None
+    return context.problem.cost_range / units.range if units else 1.0
 
-    gibbs: Gibbs
-    weight: float
 
-    def assess(self, costs: Vector, probabilities: Vector, unit: float) -> tuple[float, Influence]:
-        """Return the value and the influence."""
-        value, influence = self.gibbs.assess(costs, probabilities, unit)
-        mean = float(costs @ probabilities)
-        return value + self.weight * mean, lambda each: influence(each) + self.weight * each
+def around(context: Context, angles: Angles) -> AffineSchedule:
+    """Return the schedule in which every angle is free, and whose origin is ``angles``."""
+    unit = gamma_unit(context.problem) * gamma_factor(context)
+    return AffineSchedule(angles, all_layers(angles.depth, unit).basis)
 
-    def no_worse(self) -> Callable[[Estimate], bool]:
-        """Return a test that an estimate is in neither part worse than the first one tested."""
-        first: list[float] = []
 
-        def test(estimate: Estimate) -> bool:
-            parts = estimate.value - self.weight * estimate.energy, estimate.energy
-            first.extend(() if first else parts)
-            return all(part <= limit for part, limit in zip(parts, first, strict=True))
-
-        return test
-
-    def __str__(self) -> str:
-        return f"{self.gibbs} + {self.weight:.2g} mean"
+def move_to(schedule: AffineSchedule, angles: Angles) -> Vector:
+    """Return the parameters at which a schedule from ``around`` gives ``angles``."""
+    base = schedule.base
+    change = np.concatenate([angles.gammas - base.gammas, angles.betas - base.betas])
+    return np.asarray(change / schedule.basis.diagonal())

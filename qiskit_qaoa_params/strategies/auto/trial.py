@@ -1,0 +1,67 @@
+"""Trying the start against a few ramps, on the problem itself, before it is trusted."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from qiskit_qaoa_params.ansatz.angles import Angles
+from qiskit_qaoa_params.evaluators import as_objective
+from qiskit_qaoa_params.execution import Context
+from qiskit_qaoa_params.strategies.auto.model import measured_gain
+from qiskit_qaoa_params.strategies.auto.start import Start
+from qiskit_qaoa_params.strategies.auto.units import around, gamma_factor, move_to
+from qiskit_qaoa_params.strategies.classical.trial_ramps import trial_ramps
+from qiskit_qaoa_params.strategies.strategy import OptimizingStrategy, evaluations_left
+
+_FEWEST_EVALUATIONS = 28  # With fewer, the trial would leave too little to refine with.
+_SHARE = 0.04  # Of the shots, for each of its two jobs.
+_FEWEST_IN_A_JOB = 8
+_SIGNIFICANCE = 2.0  # In standard errors. Leaving the start also gives up its stand-ins.
+
+
+def tried(strategy: OptimizingStrategy, context: Context, start: Start) -> Start:
+    """Return the start, or the ramp that clearly beat it."""
+    angles = start.angles
+    # An approximation may be far off on a ramp, and its refinement has a check of its own.
+    is_affordable = evaluations_left(context, angles.depth) >= _FEWEST_EVALUATIONS
+    if context.approximation(angles.depth) or not is_affordable:
+        return start
+    steep = trial_ramps(context.problem, angles.depth, [0.7, 1.4, 2.8], [0.6], [1.0])
+    flat = trial_ramps(context.problem, angles.depth, [1.4, 2.8, 5.6], [0.35], [0.2])
+    rivals = [like(context, angles, each) for each in steep + flat]
+    winner = None
+    with context.stage("trial"):
+        winner = (_on_shots if context.noisy else _exactly)(strategy, context, angles, rivals)
+    if winner is None:
+        return start
+    context.note("A plain ramp beat auto's start on the problem itself, so auto went on from that.")
+    return Start(winner)
+
+
+def like(context: Context, start: Angles, ramp: Angles) -> Angles:
+    """Return a ramp for the X mixer as one for the start's."""
+    return Angles(gamma_factor(context) * ramp.gammas, ramp.betas, mixer=start.mixer)
+
+
+def _exactly(
+    strategy: OptimizingStrategy, context: Context, start: Angles, rivals: list[Angles]
+) -> Angles | None:
+    schedule = around(context, start)
+    landscape = strategy.landscape(context, schedule, np.zeros(2 * start.depth))
+    landscape.values(move_to(schedule, each) for each in (start, *rivals))
+    return schedule.angles(landscape.best) if landscape.best.any() else None
+
+
+def _on_shots(
+    strategy: OptimizingStrategy, context: Context, start: Angles, rivals: list[Angles]
+) -> Angles | None:
+    """The lowest of several noisy values is a lucky one, so it must win again on fresh shots."""
+    objective, field = as_objective(strategy.objective), [start, start, *rivals]
+    size = max(_FEWEST_IN_A_JOB, int(_SHARE * context.evaluations_left(start)))
+    estimates = context.evaluate(field * (size // len(field)), objective=objective)
+    means = np.reshape([each.value for each in estimates], (-1, len(field))).mean(axis=0)
+    if means[2:].min() >= means[:2].mean():
+        return None
+    rival = rivals[int(means[2:].argmin())]
+    gain, error = measured_gain(context, objective, start, rival, pairs=size // 2)
+    return rival if gain > _SIGNIFICANCE * error else None

@@ -1,0 +1,80 @@
+"""Which stand-ins to fit on: look-alikes with new wiring, or pieces of the problem itself.
+
+Look-alikes are as dense as the problem, but lose any structure in which variables meet. Pieces keep
+that structure, but lose every constraint that leaves them. So pieces are used only if the wiring
+matters, which is tested on them: do angles that were fitted on rewired pieces suit the real ones?
+"""
+
+from __future__ import annotations
+
+from copy import copy
+from typing import NamedTuple
+
+from qiskit_qaoa_params.ansatz.angles import Angles
+from qiskit_qaoa_params.execution import Context
+from qiskit_qaoa_params.problems import Problem
+from qiskit_qaoa_params.problems.stand_ins.look_alikes import LookAlikes
+from qiskit_qaoa_params.problems.stand_ins.pieces import Pieces
+from qiskit_qaoa_params.strategies.classical.fit import FEW, Fit
+from qiskit_qaoa_params.strategies.classical.stand_ins import StandIns
+
+_SMALLEST_PIECE, _LARGEST_PIECE = 6, 12
+_LEFT_OUT = 2  # Of the problem's variables, at least.
+_MOST_PIECES = 24
+
+
+class Choice(NamedTuple):
+    """Stand-ins, and what they are."""
+
+    stand_ins: StandIns
+    are_pieces: bool
+
+    def __str__(self) -> str:
+        problems = self.stand_ins.problems
+        kind = "pieces of the problem, each" if self.are_pieces else "stand-ins"
+        return f"{len(problems)} {kind} of {problems[0].num_variables} variables"
+
+
+def choose_stand_ins(context: Context, fit: Fit, size: int, count: int) -> Choice:
+    """Return at most ``count`` stand-ins of at most ``size`` variables."""
+    problem, is_planted = fit.problem, False
+    pieces = StandIns(context, problem, _pieces(context, problem, size, count))
+    if pieces.problems:
+        is_planted = fit.objective is None and pieces.are_unfrustrated()
+        if not is_planted and _wiring_matters(context, fit, pieces):
+            return Choice(pieces, are_pieces=True)
+    look_alikes = LookAlikes(problem, planted=is_planted)
+    drawn = (look_alikes.draw(size, context.rng) for _ in range(count))
+    return Choice(StandIns(context, problem, drawn), are_pieces=False)
+
+
+def loses_to_a_ramp(context: Context, fit: Fit, size: int, angles: Angles) -> bool:
+    """Tell whether a ramp does clearly better than these angles on pieces of the problem."""
+    drawn = _pieces(context, fit.problem, size, FEW)
+    pieces = StandIns(context, fit.problem, drawn)
+    if not pieces.problems:
+        return False
+    fit.find_valley(pieces, valleys=1)
+    # Angles for several scales turn the heavy terms many times, and must not be rescaled.
+    as_they_are = StandIns(context, fit.problem, drawn, rescaled=False)
+    return fit.is_clearly_better(as_they_are, fit.best, than=angles)
+
+
+def _pieces(context: Context, problem: Problem, size: int, count: int) -> list[Problem]:
+    size = min(size, problem.num_variables - _LEFT_OUT, _LARGEST_PIECE)
+    if size < _SMALLEST_PIECE:
+        return []
+    source = Pieces(problem)
+    return [source.draw(size, context.rng) for _ in range(min(count, _MOST_PIECES))]
+
+
+def _wiring_matters(context: Context, fit: Fit, pieces: StandIns) -> bool:
+    few = pieces.problems[:FEW]
+    drawn = (LookAlikes(each).draw(each.num_variables, context.rng) for each in few)
+    rewired = StandIns(context, fit.problem, drawn)
+    if not rewired.problems:
+        return True
+    on_rewired, on_pieces = copy(fit), copy(fit)
+    on_rewired.find_valley(rewired, valleys=1)
+    on_pieces.find_valley(pieces, valleys=1)
+    return fit.is_clearly_better(pieces, on_pieces.best, than=on_rewired.best)
