@@ -11,6 +11,7 @@ from qiskit_qaoa_params.cli.terminal import console, printable
 from qiskit_qaoa_params.evaluators import Solution
 from qiskit_qaoa_params.execution import Ledger
 from qiskit_qaoa_params.problems import ConstrainedModel, Formula, MaxCut, Problem
+from qiskit_qaoa_params.solver.cautions import failure_and_rest
 from qiskit_qaoa_params.solver.forecast.curve import Forecast
 from qiskit_qaoa_params.solver.plan import Plan
 from qiskit_qaoa_params.solver.result import Evaluation, Result
@@ -88,13 +89,15 @@ def counted(number: int, noun: str) -> str:
 
 
 def _print(run: Evaluation | Plan, *sections: Iterable[Row]) -> None:
-    terminal = console()
+    terminal, (failures, notes) = console(), failure_and_rest(run.notes)
+    for failure in failures:
+        terminal.print(printable(failure), end="\n\n", style="bold")
     rows = [row for section in map(list, sections) if section for row in (*section, ("", ""))]
     terminal.print(grid(rows))
     if isinstance(run, Result | Plan) and run.forecast:
         terminal.print(_forecast(run.forecast), "")
     terminal.print(_ledger(run.ledger))
-    for note in run.notes:
+    for note in notes:
         terminal.print(f"Note: {printable(note)}")
 
 

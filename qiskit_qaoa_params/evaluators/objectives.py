@@ -109,8 +109,10 @@ class Success(Objective):
 
     An exact state gives every cost some chance, so this is the success probability ``P``. The value
     is ``lowest - ln P / 2``, in typical weights. A few shots seldom hold the optimum at all, so on
-    shots ``Gibbs()`` is measured, which also rewards the costs near it.
+    shots ``proxy`` is measured, which also rewards the costs near it.
     """
+
+    proxy: Gibbs = Gibbs()
 
     def assess(self, costs: Vector, probabilities: Vector, unit: float) -> tuple[float, Influence]:
         """Return the value and the influence."""
@@ -124,8 +126,8 @@ class Success(Objective):
         return float(lowest - unit * math.log(chance) / 2), influence
 
     def on_shots(self) -> Objective:
-        """Return ``Gibbs()``."""
-        return Gibbs()
+        """Return the proxy."""
+        return self.proxy
 
     def __str__(self) -> str:
         return "success"

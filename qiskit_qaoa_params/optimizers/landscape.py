@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from qiskit_qaoa_params.ansatz.schedules import Schedule
 from qiskit_qaoa_params.ansatz.vectors import Vector
 from qiskit_qaoa_params.errors import InputError, QAOAWarning
-from qiskit_qaoa_params.evaluators import Estimate, Objective
+from qiskit_qaoa_params.evaluators import SUCCESS, Estimate, Objective
 from qiskit_qaoa_params.execution import Context
 from qiskit_qaoa_params.problems import Problem
 
@@ -76,6 +76,8 @@ class Landscape:
         self._objective = objective
         self._mixer_weight = 0.0
         self.scale = context.problem.cost_range
+        if objective == SUCCESS and step is None and not context.noisy:
+            self.scale = 2 * context.problem.typical_weight  # A tolerance is then one on ln P / 4.
 
     def add_mixer(self, weight: float) -> None:
         """Add ``weight · ⟨H_M⟩`` to the objective, and its range to the scale, before a search.

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from qiskit_qaoa_params.ansatz.vectors import Vector
 from qiskit_qaoa_params.optimizers.landscape import Landscape
@@ -17,7 +18,9 @@ _SURPRISE = 0.5  # How far a step may change the slopes from what is expected, f
 _SIGNIFICANCE = 3.0  # In standard errors.
 
 
-def run_newton(landscape: Landscape, spreads: Vector, max_iterations: int | None) -> bool:
+def run_newton(
+    landscape: Landscape, spreads: Vector, max_iterations: int | None, biases: ArrayLike = 0.0
+) -> bool:
     """Spend the stage's budget on a few steps of one job each.
 
     A step measures mirrored pairs along each parameter. It moves against each slope as far as that
@@ -28,6 +31,7 @@ def run_newton(landscape: Landscape, spreads: Vector, max_iterations: int | None
         landscape: Its curvature must be about 1 along each parameter.
         spreads: The size to be expected of each slope at the start.
         max_iterations: The most steps.
+        biases: Slopes to take off the landscape's, if its minimum is not the one that is wanted.
 
     Returns:
         Whether the curvature held. If not, the step that made matters worse was taken back, and
@@ -35,7 +39,7 @@ def run_newton(landscape: Landscape, spreads: Vector, max_iterations: int | None
     """
     variances, lowest = spreads**2, None
     for pairs, is_last in _batches(landscape, max_iterations or _STEPS):
-        here = _probe(landscape, pairs)
+        here = _probe(landscape, pairs, np.broadcast_to(biases, spreads.shape))
         if lowest and here.is_worse_than(lowest):
             landscape.best = lowest.centre
             return False
@@ -76,11 +80,12 @@ def _batches(landscape: Landscape, steps: int) -> Iterator[tuple[int, bool]]:
         yield sizes[0] // 2, not steps
 
 
-def _probe(landscape: Landscape, pairs: int) -> _Reading:
+def _probe(landscape: Landscape, pairs: int, biases: Vector) -> _Reading:
     count = landscape.best.size
     axes = np.arange(pairs) % count
     offsets = _RADIUS * np.kron(np.eye(count)[axes], [[1], [-1]])
-    values = landscape.values(landscape.on_grid(landscape.best + offsets))
+    points = landscape.on_grid(landscape.best + offsets)
+    values = landscape.values(points) - points @ biases
     errors = np.array([landscape.read(each)[1] for each in landscape.memory[-len(values) :]])
     # Where values come with no errors, as single shots do, their scatter bounds the noise.
     noise = float(np.mean(errors**2))

@@ -225,6 +225,6 @@ class Problem:
         )
 
 
-def renumber(literals: Iterable[int], new: Sequence[int]) -> list[int]:
+def renumber(literals: Iterable[int], new: Sequence[int] | Mapping[int, int]) -> list[int]:
     """Return the literals with variable ``i`` replaced by ``new[i]``."""
     return [new[literal - 1] + 1 if literal > 0 else -new[-literal - 1] - 1 for literal in literals]

@@ -19,8 +19,7 @@ from qiskit_qaoa_params.execution.opening import earlier_problem, open_dispatche
 from qiskit_qaoa_params.formats import digest
 from qiskit_qaoa_params.problems import Problem
 from qiskit_qaoa_params.solver.result import Evaluation
-from qiskit_qaoa_params.solver.samples import counts_of
-from qiskit_qaoa_params.solver.scoring import Provenance, Scorer, kept_distribution
+from qiskit_qaoa_params.solver.scoring import Provenance, Scorer
 
 if TYPE_CHECKING:
     from qiskit.providers import BackendV2
@@ -72,9 +71,8 @@ def evaluate(
             f"no approximation is good enough for these angles on {scorer.compact.num_variables:,} "
             f"qubits: {source.method} may be off by {source.approximation_error:.2g}"
         )
-    fields = scorer.fields(angles, score, source, ideal, tracker, dispatcher.seed)
     return Evaluation(
-        **fields, distribution=kept_distribution(estimate), qubit_counts=counts_of(estimate)
+        **scorer.fields(angles, score, source, ideal, tracker, dispatcher.seed, estimate)
     )
 
 

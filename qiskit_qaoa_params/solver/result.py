@@ -26,6 +26,7 @@ from qiskit_qaoa_params.execution.tracker import Step
 from qiskit_qaoa_params.formats import read_json, write_text
 from qiskit_qaoa_params.problems import ConstrainedModel, Problem, problem_from_dict
 from qiskit_qaoa_params.solver import samples
+from qiskit_qaoa_params.solver.cautions import failure_and_rest
 from qiskit_qaoa_params.solver.forecast.curve import Forecast
 from qiskit_qaoa_params.solver.local_search import LocalSearch
 from qiskit_qaoa_params.solver.samples import Sample
@@ -299,9 +300,11 @@ class Evaluation(Score):
     def _repr_html_(self) -> str:
         """Return the table that Jupyter shows."""
         cell = 'style="text-align: left"'
+        failures, notes = failure_and_rest(self.notes)
+        lines = [*(("Warning", f) for f in failures), *self._rows(), *(("Note", n) for n in notes)]
         rows = (
             f"<tr><th {cell}>{html.escape(name)}</th><td {cell}>{html.escape(text)}</td></tr>"
-            for name, text in self._rows()
+            for name, text in lines
         )
         # Jupyter takes text between dollar signs for a formula, except under these classes.
         return f'<table class="tex2jax_ignore mathjax_ignore">{"".join(rows)}</table>'
@@ -337,8 +340,6 @@ class Evaluation(Score):
                 yield "Objective", f"{self.best.facts['objective']:.10g}"
         spent = (f"{name} {n:,.12g}" for name, n in self.ledger.counts().items() if n)
         yield "Spent", ", ".join(spent) or "nothing"
-        for note in self.notes:
-            yield "Note", note
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -23,9 +23,10 @@ from qiskit_qaoa_params.simulation import Simulator, tie_tolerance
 from qiskit_qaoa_params.simulation.method import ROUGHEST, Method
 from qiskit_qaoa_params.simulation.selection import MAX_WORK, Methods
 from qiskit_qaoa_params.simulation.subspace.method import SubspaceMethod
+from qiskit_qaoa_params.solver.cautions import failure, flattery
 from qiskit_qaoa_params.solver.feasibility import Feasibility, shares
 from qiskit_qaoa_params.solver.result import Score
-from qiskit_qaoa_params.solver.samples import best_of, on_variables
+from qiskit_qaoa_params.solver.samples import best_of, counts_of, on_variables
 
 # Beyond this a run on another backend would wait longer for its score than for its jobs.
 MAX_SCORED_QUBITS = 26
@@ -34,7 +35,6 @@ _MAX_READOUT_WORK = 8 * MAX_WORK
 _MAX_NOISY_READOUT_WORK = 64 * MAX_WORK  # Draws of errors run on every core.
 _TYPED = 1e-6  # How far a bound that was typed may be off, as a share of the cost's range.
 _MAX_KEPT_COSTS = 256
-_FLATTERING_GUESS, _NEARLY_ONE = 0.75, 0.99
 
 
 class Provenance(NamedTuple):
@@ -50,7 +50,7 @@ class Provenance(NamedTuple):
         return cls(evaluator.method(request), None if math.isnan(error) else error)
 
 
-def kept_distribution(estimate: Estimate) -> tuple[tuple[float, float], ...] | None:
+def _kept_distribution(estimate: Estimate) -> tuple[tuple[float, float], ...] | None:
     """Return an estimate's costs as a result keeps them: if many, merged at their means."""
     if estimate.distribution is None:
         return None
@@ -70,6 +70,7 @@ class Scorer:
         compact: The same cost on the variables that it uses, which is what evaluators see.
         qubit_variables: Which variables those are.
         can_simulate: Whether the optimum and the ideal state are within reach.
+        aimed_at_mean: Whether the angles minimise the energy, where they could aim at success.
     """
 
     def __init__(
@@ -83,6 +84,7 @@ class Scorer:
         self._methods = shared or Methods(self.compact)
         is_quick = self._is_shared or self.compact.num_variables <= MAX_SCORED_QUBITS
         self.can_simulate = is_quick and self._methods.statevector.fits
+        self.aimed_at_mean = False
         self._given_bounds = None if cost_range is None else _checked_range(cost_range)
 
     def on_qubits(self, mixer: Mixer) -> Mixer:
@@ -176,13 +178,18 @@ class Scorer:
         ideal: Score | None,
         tracker: Tracker,
         seed: int,
+        last: Estimate | None,
     ) -> dict[str, Any]:
-        """Return the fields of an ``Evaluation``."""
+        """Return the fields of an ``Evaluation``, whose ``last`` measurement is kept."""
+        shots = None if last is None or last.samples is None else len(last.samples)
         if not self.can_simulate:
             self._explain(angles, tracker)
         best, guess = self._best(tracker), self.random_guess(angles.mixer)
         self._check_range(score, best, tracker)
-        self._note_flattery(score, guess, tracker)
+        notes = tracker.notes
+        if guess is not None:
+            is_exact = ideal is not None and ideal.success_probability == score.success_probability
+            notes = self._with_cautions(notes, score, source, guess, None if is_exact else shots)
         return {
             **asdict(score),
             **source._asdict(),
@@ -196,8 +203,10 @@ class Scorer:
             "ideal": ideal,
             "random_guess": guess,
             "best": best and self.on_all_variables(best),
+            "distribution": last and _kept_distribution(last),
+            "qubit_counts": last and counts_of(last),
             "ledger": tracker.ledger,
-            "notes": tuple(tracker.notes),
+            "notes": tuple(notes),
         }
 
     @property
@@ -255,20 +264,16 @@ class Scorer:
             tracker.note("No feasible assignment was found, so the best one is no answer.")
         return best
 
-    def _note_flattery(self, score: Score, guess: Score | None, tracker: Tracker) -> None:
-        if score.approximation_ratio is None or guess is None or not np.ptp(self.bounds or 0):
-            return
-        success = 1.0 if score.success_probability is None else score.success_probability
-        is_hollow = score.approximation_ratio > _NEARLY_ONE and success < 0.5
-        is_easy = (guess.approximation_ratio or 0) > _FLATTERING_GUESS
-        if is_hollow or is_easy or Scales.of(self.compact):
-            tracker.note(
-                "The approximation ratio flatters: what decides the best assignment is a small "
-                "part of the cost's range. Go by the success probability."
-            )
-        is_model = isinstance(self.compact, ConstrainedModel)
-        if is_model and success < min(1.2 * (guess.success_probability or 0), 0.5):
-            tracker.note("These angles find the optimum hardly more often than guessing does.")
+    def _with_cautions(
+        self, notes: list[str], score: Score, source: Provenance, guess: Score, shots: int | None
+    ) -> list[str]:
+        """A failure comes before every other note."""
+        if not self.compact.terms.variables:
+            return notes
+        has_scales = Scales.of(self.compact) is not None
+        first = failure(score, guess, source.approximation_error or 0, shots)
+        last = flattery(score, guess, has_scales=has_scales, aimed_at_mean=self.aimed_at_mean)
+        return list(filter(None, [first, *notes, last]))
 
     def _check_range(self, score: Score, best: Solution | None, tracker: Tracker) -> None:
         if self._given_bounds is None:

@@ -17,8 +17,6 @@ from qiskit_qaoa_params.solver.forecast.depth import choose_depth
 from qiskit_qaoa_params.solver.local_search import LocalSearch
 from qiskit_qaoa_params.solver.result import Result, installed_versions
 from qiskit_qaoa_params.solver.run import DEFAULT_DEPTH, Depth, Run, budgeted, checked_limits
-from qiskit_qaoa_params.solver.samples import counts_of
-from qiskit_qaoa_params.solver.scoring import kept_distribution
 from qiskit_qaoa_params.strategies import Strategy
 from qiskit_qaoa_params.strategies.registry import DEFAULT_STRATEGY
 
@@ -133,7 +131,8 @@ def solve(
         score, source = run.readout.score(angles, estimates, ideal, tracker)
     if dispatcher.interrupted.is_set():
         tracker.note("The run was interrupted. These are the best angles so far.")
-    searched, samples = None, estimates[-1].samples if estimates else None
+    last = estimates[-1] if estimates else None
+    searched, samples = None, last.samples if last else None
     if local_search and samples is None:
         tracker.note("There was no local search, since there are no samples.")
     elif local_search and samples is not None:
@@ -142,9 +141,7 @@ def solve(
             scorer.compact, samples, angles.mixer, seed, scorer.on_all_variables
         )
     return Result(
-        **run.scorer.fields(angles, score, source, ideal, tracker, dispatcher.seed),
-        distribution=kept_distribution(estimates[-1]) if estimates else None,
-        qubit_counts=counts_of(estimates[-1]) if estimates else None,
+        **run.scorer.fields(angles, score, source, ideal, tracker, dispatcher.seed, last),
         strategy=run.strategy.name,
         options=run.strategy.options(),
         limits=run.limits,

@@ -68,31 +68,17 @@ def drawn(kind, count):
 
 @pytest.mark.parametrize("kinds", [models.TUNED, models.UNSEEN], ids=["tuned", "unseen"])
 def test_how_often_the_default_penalty_is_too_light(kinds):
-    found = {"no slack": [], "slack": [], "without_slack": []}
-    for kind in kinds:
-        own = drawn(kind, 200)
-        with_slack = list(filter(models.has_slack, own))
-        groups = (
-            [each for each in own if not models.has_slack(each)],
-            with_slack,
-            [each.without_slack() for each in with_slack],
-        )
-        print(f"\n{kind.__name__}:", end="")
-        for name, group in zip(found, groups, strict=True):
-            found[name] += (unsafe := list(map(models.is_unsafe, group)))
-            print(f" {name} {sum(unsafe)} of {len(unsafe)};" * bool(group), end="")
-    print("\nall:", *(f"{name} {sum(each)} of {len(each)};" for name, each in found.items()))
-    assert max(np.mean(found["no slack"]), np.mean(found["without_slack"])) < 0.01
+    unsafe = {kind.__name__: sum(map(models.is_unsafe, drawn(kind, 200))) for kind in kinds}
+    print(f"\n{sum(unsafe.values())} of {200 * len(kinds)}: {unsafe}")
+    assert sum(unsafe.values()) < 0.01 * 200 * len(kinds)
 
 
 def test_slack_beside_clauses():
-    own = [
-        each for each in drawn(lambda rng: models.knapsack(rng, 7), 20) if models.has_slack(each)
-    ]
+    own = drawn(lambda rng: models.knapsack(rng, 7), 20)
     forms = {
-        "slack": own,
+        "clauses": own,
+        "slack": [each.with_penalty(each.penalty) for each in own],
         "slack, penalty × 10": [each.with_penalty(10 * each.penalty) for each in own],
-        "without_slack": [each.without_slack() for each in own],
     }
     found = {name: successes(group, "auto", 4).mean() for name, group in forms.items()}
     for name, group in forms.items():
@@ -100,7 +86,7 @@ def test_slack_beside_clauses():
         gates = [transpile(each, basis_gates=["cx", "u"]).count_ops()["cx"] for each in circuits]
         print(f"\n{name}: success {found[name]:.3f}, CNOTs a layer {np.mean(gates):.0f},")
         print(f"infeasible cheapest in {sum(map(models.is_unsafe, group))} of {len(group)}")
-    assert found["without_slack"] > found["slack"] > found["slack, penalty × 10"]
+    assert found["clauses"] > found["slack"] > found["slack, penalty × 10"]
 
 
 def test_portfolios():

@@ -26,7 +26,7 @@ def table(model):
     return found
 
 
-@pytest.mark.parametrize("slack", [True, False])
+@pytest.mark.parametrize("slack", [True, False, None])
 @pytest.mark.parametrize("seed", range(40))
 def test_the_cost_is_the_objective_just_where_the_constraints_hold(seed, slack):
     rng = np.random.default_rng(seed)
@@ -95,10 +95,9 @@ def test_the_penalty_scales_with_the_objective_and_just_suffices():
 
 
 @pytest.mark.parametrize("kind", [*models.TUNED, *models.UNSEEN])
-def test_without_slack_the_default_penalty_leaves_a_feasible_string_cheapest(kind):
+def test_the_default_penalty_leaves_a_feasible_string_cheapest(kind):
     for rng in map(np.random.default_rng, range(5)):
-        model = kind(rng)
-        assert not models.is_unsafe(model.without_slack() if models.has_slack(model) else model)
+        assert not models.is_unsafe(kind(rng))
 
 
 def test_an_uncoloured_node_costs_a_little_more_than_a_clash():
@@ -107,12 +106,14 @@ def test_an_uncoloured_node_costs_a_little_more_than_a_clash():
     assert models.colouring_of(list(nx.complete_graph(40).edges), 40).penalty > 39 / 3
 
 
-def test_without_slack_keeps_a_given_penalty_and_refuses_a_wide_constraint():
+def test_a_small_knapsack_takes_slack_only_with_a_given_penalty():
     rng = np.random.default_rng(0)
     model = models.knapsack(rng, 8)
     plain = model.without_slack()
-    assert (models.has_slack(model), plain.num_variables) == (True, 8)
-    assert model.with_penalty(3).without_slack() == plain.with_penalty(3) != model.with_penalty(3)
+    assert (model.num_variables, model) == (8, plain)
+    assert models.has_slack(model.with_penalty(3))
+    assert models.has_slack(models.knapsack(rng, 11))
+    assert model.with_penalty(3).without_slack() == plain.with_penalty(3)
     with pytest.raises(qp.InputError, match="on 30 bits takes over 1,000 clauses"):
         models.knapsack(rng, 30).without_slack()
 

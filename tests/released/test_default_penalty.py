@@ -2,13 +2,14 @@
 
 import shutil
 
+import numpy as np
 import pytest
 
 import qiskit_qaoa_params as qp
 from qiskit_qaoa_params.problems.constrained.model import with_earlier_penalty
 from tests import reference
 from tests.evaluators.ibm.mock import DEVICE, Crash, on
-from tests.problems.models import colouring_of
+from tests.problems.models import colouring_of, knapsack
 
 MODEL = colouring_of([(0, 1)], size=2, colours=2)
 STORED = qp.Result.load(reference.SAMPLES / "result-1-model.json")
@@ -29,6 +30,17 @@ def test_a_journal_resumes_with_its_penalty(tmp_path):
     assert any("journal's penalty" in note for note in found.notes)
     with pytest.raises(qp.InputError, match="another run's: its problem"):
         qp.solve(MODEL.with_penalty(MODEL.penalty), "qaa-init", 1, **how)
+
+
+def test_a_knapsacks_journal_resumes_with_its_slack_bits(tmp_path):
+    evaluator = qp.BuiltinEvaluator(shots=8)
+    evaluator.submit = pytest.fail
+    journal = shutil.copy(reference.SAMPLES / "journal-2-knapsack.jsonl", tmp_path)
+    model = knapsack(np.random.default_rng(2), 7)
+    found = qp.solve(model, "qaa-init", 1, evaluator=evaluator, readout_shots=16, journal=journal)
+    assert found.problem.num_variables > model.num_variables == 7
+    found.save(tmp_path / "result.json")
+    assert qp.Result.load(tmp_path / "result.json").problem.terms == found.problem.terms
 
 
 def test_a_new_journal_has_the_new_penalty(tmp_path):

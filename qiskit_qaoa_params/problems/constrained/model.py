@@ -19,6 +19,7 @@ from qiskit_qaoa_params.problems import checks
 from qiskit_qaoa_params.problems.constrained.penalty import (
     STAND_INS,
     chosen_penalty,
+    is_small_knapsack,
     stand_in_penalty,
 )
 from qiskit_qaoa_params.problems.constrained.rows import Monomial, Row, exact, place_values, reach
@@ -59,7 +60,9 @@ class ConstrainedModel(Problem):
         constraints: ``(name, {variable: weight}, lower, upper)``. A bound may be ``None``.
         maximize: The objective's sense.
         penalty: What it costs to break a constraint. By default it is chosen.
-        slack: Whether an inequality may take slack bits. See :meth:`without_slack`.
+        slack: Whether an inequality may take slack bits, which keep the cost quadratic. With
+            ``False`` it becomes clauses, as in :meth:`without_slack`. By default a small knapsack
+            becomes clauses unless you give a penalty, and anything else takes slack bits.
 
     Raises:
         InputError: A variable has no finite bounds, or a constraint cannot be met.
@@ -75,7 +78,7 @@ class ConstrainedModel(Problem):
         *,
         maximize: bool = False,
         penalty: float | None = None,
-        slack: bool = True,
+        slack: bool | None = None,
     ) -> None:
         self.variables = tuple(map(_checked_variable, variables))
         if len({variable.name for variable in self.variables}) < len(self.variables):
@@ -87,21 +90,23 @@ class ConstrainedModel(Problem):
         if penalty is not None and not checks.checked_weight(penalty) > 0:
             raise InputError(f"a penalty must be positive, not {penalty}")
         self._given_penalty = None if penalty is None else float(penalty)
-        self._allows_slack = bool(slack)
         labels = self._encode()
         self.num_value_bits = len(labels)
-        self.rows: list[Row] = []
+        named = [(each.name, row) for each in self.constraints if (row := self._row(each))]
+        self.rows = [row for _, row in named]
+        self._given_slack = slack
+        if slack is None:
+            slack = penalty is not None or not is_small_knapsack(len(labels), self.rows)
+        self._allows_slack = bool(slack)
         self._slacks: list[tuple[Row, list[int]]] = []
         self._products_paid: list[Monomial] = []
         self._clauses_paid: list[Clause] = []
-        for constraint in self.constraints:
-            if row := self._row(constraint):
-                products, clauses, count = row.penalty(len(labels) if slack else None)
-                self.rows.append(row)
-                self._slacks += [(row, list(range(len(labels), len(labels) + count)))] * (count > 0)
-                self._products_paid += products
-                self._clauses_paid += clauses
-                labels += [f"slack {constraint.name}[{place}]" for place in range(count)]
+        for name, row in named:
+            products, clauses, count = row.penalty(len(labels) if slack else None)
+            self._slacks += [(row, list(range(len(labels), len(labels) + count)))] * (count > 0)
+            self._products_paid += products
+            self._clauses_paid += clauses
+            labels += [f"slack {name}[{place}]" for place in range(count)]
         if not labels:
             raise InputError("the model has no variable that is both used and free")
         self.num_terms = sum(bool(term) for term, _ in self.objective) + len(self.constraints)
@@ -121,8 +126,11 @@ class ConstrainedModel(Problem):
         return STAND_INS if self.rows and self._given_penalty is None else 0
 
     def with_penalty(self, penalty: float) -> ConstrainedModel:
-        """Return the same model with a penalty of your choice."""
-        return ConstrainedModel(**self._arguments(penalty))
+        """Return the same model with a penalty of your choice.
+
+        A knapsack then takes slack bits, unless :meth:`without_slack` has said otherwise.
+        """
+        return ConstrainedModel(**self._arguments(penalty) | {"slack": self._given_slack})
 
     def without_slack(self) -> ConstrainedModel:
         """Return the same model with clauses in place of slack bits.
@@ -299,11 +307,13 @@ def with_earlier_penalty(problem: Problem) -> ConstrainedModel | None:
     """
     if not (isinstance(problem, ConstrainedModel) and problem.stand_ins_used):
         return None
+    if problem._given_slack is not None:  # No earlier release had that argument.
+        return None
     objective = problem.unpenalised.coefficients
     penalty = stand_in_penalty(problem.num_value_bits, objective, problem.rows)
-    if penalty == problem.penalty:
+    if penalty == problem.penalty and problem._allows_slack:
         return None
-    earlier = ConstrainedModel(**problem._arguments())
+    earlier = ConstrainedModel(**problem._arguments() | {"slack": True})
     earlier.penalty = penalty  # It was chosen, not given, so the ledger still books the stand-ins.
     return earlier
 

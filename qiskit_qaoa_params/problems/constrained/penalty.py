@@ -24,6 +24,21 @@ _MARGIN = 1.5
 _REPAIR_MARGIN = 1.2
 _LEAST = 0.1  # Of a flip. Constraints that no stand-in finds binding may still bind here.
 _LOCAL = 3  # A constraint on no more bits than this is kept whole, or not at all.
+_CLAUSE_BITS = 10  # The clauses of a constraint about double with each of its bits.
+_SMALL_MODEL = 20  # A larger one may need a simulation method that takes only quadratic costs.
+
+
+def is_small_knapsack(size: int, rows: Sequence[Row]) -> bool:
+    """Tell whether no penalty would suit these rows with slack bits, and clauses are few enough.
+
+    With slack, a miss by ``d`` costs ``(d / w)²`` penalties, for the row's mean weight ``w``. Where
+    ``w`` is over 1, a penalty that forbids a miss by 1 therefore drowns the objective.
+    """
+    if size > _SMALL_MODEL:
+        return False
+    wide = [row for row in rows if row.upper - row.lower > 1]
+    is_uneven = any(row.unit > 1 and row.penalty(size)[2] for row in wide)
+    return is_uneven and all(len(row.bits) <= _CLAUSE_BITS for row in wide)
 
 
 def chosen_penalty(size: int, objective: Sequence[Monomial], rows: Sequence[Row]) -> float:

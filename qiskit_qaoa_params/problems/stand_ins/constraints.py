@@ -6,7 +6,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 
-from qiskit_qaoa_params.problems.problem import Problem
+from qiskit_qaoa_params.problems.problem import Problem, renumber
 from qiskit_qaoa_params.problems.terms import Clause, Terms, ZProduct
 
 Term = Clause | ZProduct
@@ -26,9 +26,8 @@ def constraints_of(problem: Problem) -> Iterator[Terms]:
 def moved(constraint: Terms, variables: list[int], factor: float = 1.0) -> list[Term]:
     """Return the constraint's terms on new variables. Any of its own that get none are dropped."""
     new = dict(zip(constraint.variables, variables, strict=False))
-    signed = {sign * (old + 1): sign * (new[old] + 1) for old in new for sign in (1, -1)}
     clauses = [
-        Clause(tuple(signed[x] for x in literals if x in signed), factor * weight)
+        Clause(tuple(renumber([x for x in literals if abs(x) - 1 in new], new)), factor * weight)
         for literals, weight in constraint.clauses
     ]
     products = [

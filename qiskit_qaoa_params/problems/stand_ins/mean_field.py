@@ -57,10 +57,11 @@ def mean_field_traits(problems: Sequence[Problem]) -> Matrix:
 class _Group:
     """Terms of one length, each ``weight · Π (offset + slope · m)``, with a column a term."""
 
-    def __init__(self, terms: list[tuple[float, float, list[int], list[float]]]) -> None:
-        weights, offsets, variables, slopes = map(np.array, zip(*terms, strict=True))
-        self._weights, self._offsets = weights, offsets
-        self._variables, self._slopes = variables.T.copy(), slopes.T.copy()
+    def __init__(self, terms: list[tuple[float, float, int, tuple[int, ...]]]) -> None:
+        """Take each term's weight, its offset, its problem's first variable, and its literals."""
+        self._weights, self._offsets, firsts, literals = map(np.array, zip(*terms, strict=True))
+        self._variables = np.abs(literals.T, order="C") - 1 + firsts
+        self._slopes = np.sign(literals.T, order="C") * (1 - self._offsets)
 
     def fields(self, spins: Vector) -> Vector:
         """Return what these terms add to each ``f``."""
@@ -84,11 +85,9 @@ def _by_length(problems: Sequence[Problem], firsts: list[int], unit: float) -> l
     terms = defaultdict(list)
     for problem, first in zip(problems, firsts, strict=True):
         for literals, weight in problem.terms.clauses:
-            variables = [first + abs(literal) - 1 for literal in literals]
-            slopes = [math.copysign(0.5, literal) for literal in literals]
-            terms[len(literals)].append((weight / unit, 0.5, variables, slopes))
+            terms[len(literals)].append((weight / unit, 0.5, first, literals))
         for own, weight in problem.terms.products:
-            terms[len(own)].append((weight / unit, 0.0, [first + v for v in own], [1.0] * len(own)))
+            terms[len(own)].append((weight / unit, 0.0, first, tuple(v + 1 for v in own)))
     return list(map(_Group, terms.values()))
 
 

@@ -5,48 +5,62 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from qiskit_qaoa_params.ansatz.mixers import Mixer
 from qiskit_qaoa_params.ansatz.vectors import Vector
-from qiskit_qaoa_params.evaluators import MEAN, SUCCESS, Estimate, Gibbs, Objective
-from qiskit_qaoa_params.evaluators.objectives import Influence
+from qiskit_qaoa_params.evaluators import MEAN, SUCCESS, Estimate, Gibbs, Objective, as_objective
+from qiskit_qaoa_params.evaluators.objectives import Influence, Success
 from qiskit_qaoa_params.execution import Context
 from qiskit_qaoa_params.optimizers import Landscape
-from qiskit_qaoa_params.problems import Sat, Xor
+from qiskit_qaoa_params.problems import ConstrainedModel, Problem
 from qiskit_qaoa_params.problems.scales import Scales
 from qiskit_qaoa_params.strategies.auto.units import Units
+from qiskit_qaoa_params.strategies.classical.transfer import Transfer, counts_only_the_best
+from qiskit_qaoa_params.strategies.strategy import OptimizingStrategy, Strategy
 
 _SHARP_ETA = 8.0
 _BREACH = 4.0  # A heavy term broken in 1% of shots weighs as much as 4% of the success.
 
 
-def default_objective(context: Context, depth: int) -> Objective:
-    """Return one that aims at success where only the best assignments count, or else the mean."""
-    problem, units = context.problem, Units.of(context.problem, context.mixer)
-    if not (units or isinstance(problem, Sat | Xor)) or context.refusal(depth, Gibbs()):
-        return MEAN
-    if units is None or context.noisy:
-        return suited(SUCCESS, context)
-    # The cheapest string of a model may break a constraint, so the next few must count too.
-    gibbs = _gibbs(_SHARP_ETA, context)
-    if context.mixer.conserved or not (scales := Scales.of(problem)):
-        return gibbs
-    return GibbsAndMean(gibbs, _BREACH * units.step / (_SHARP_ETA * scales.step(-1)))
+def aim(context: Context, depth: int, wanted: Objective | str) -> Objective:
+    """Return the objective for the user's wish. ``"auto"`` is success or the mean, by the problem."""
+    problem, is_default = context.problem, wanted == "auto"
+    if is_default:
+        has_choice = not context.refusal(depth, Gibbs())
+        wanted = SUCCESS if has_choice and counts_only_the_best(problem, context.mixer) else MEAN
+    if (objective := as_objective(wanted)) != SUCCESS:
+        return objective
+    if context.noisy:
+        return Success(_gibbs(Gibbs().eta, context))
+    sharp = _gibbs(_SHARP_ETA, context)
+    if is_default and not context.mixer.conserved and (scales := Scales.of(problem)):
+        return GibbsAndMean(sharp, _BREACH * scales.step(0) / (_SHARP_ETA * scales.step(-1)))
+    return sharp if _may_favour_a_breach(problem) else SUCCESS
 
 
-def suited(objective: Objective, context: Context) -> Objective:
-    """Return what to measure for it: on shots, success becomes Gibbs in the units that decide."""
-    return _gibbs(Gibbs().eta, context) if objective == SUCCESS and context.noisy else objective
+def aims_at_mean(strategy: Strategy, problem: Problem, mixer: Mixer) -> bool:
+    """Tell whether a strategy that could aim at success is set to minimise the energy."""
+    if not isinstance(strategy, OptimizingStrategy | Transfer):
+        return False
+    if strategy.objective == "auto":
+        return not counts_only_the_best(problem, mixer)
+    return as_objective(strategy.objective) == MEAN
 
 
 def suit(landscape: Landscape, objective: Objective) -> None:
     """Divide values by the range of the part of the cost that decides."""
     context = landscape.context
     if units := Units.of(context.problem, context.mixer):
-        is_sharp = not context.noisy and isinstance(objective, Gibbs | GibbsAndMean)
+        is_sharp = not context.noisy and isinstance(objective, Gibbs | GibbsAndMean | Success)
         landscape.scale = units.step if is_sharp else units.range
-    if objective == SUCCESS and landscape.step is None:
-        landscape.scale = 2 * context.problem.typical_weight
     if isinstance(objective, GibbsAndMean):
         landscape.accepts = objective.no_worse()
+
+
+def _may_favour_a_breach(problem: Problem) -> bool:
+    """With slack bits or the user's own penalty, a model's cheapest string may be infeasible."""
+    if not (isinstance(problem, ConstrainedModel) and problem.rows):
+        return False
+    return problem.num_variables > problem.num_value_bits or not problem.stand_ins_used
 
 
 def _gibbs(eta: float, context: Context) -> Gibbs:

@@ -13,7 +13,7 @@ from qiskit_qaoa_params.evaluators import MEAN, Estimate, Objective, as_objectiv
 from qiskit_qaoa_params.execution import Context
 from qiskit_qaoa_params.optimizers import Bounds, Landscape
 from qiskit_qaoa_params.strategies.adaptive_bias.biases import trained_biases
-from qiskit_qaoa_params.strategies.auto.aim import default_objective, suit, suited
+from qiskit_qaoa_params.strategies.auto.aim import aim, suit
 from qiskit_qaoa_params.strategies.auto.approximate import refine_approximate_values
 from qiskit_qaoa_params.strategies.auto.exact import is_too_slow, refine_exact_values
 from qiskit_qaoa_params.strategies.auto.many_starts import refine_from_many_starts
@@ -67,7 +67,7 @@ class Auto(OptimizingStrategy):
         if obstacle:
             context.note(f"auto did not refine its start: {obstacle}.")
             return start.angles
-        aimed = replace(self, objective=self._aim(context, depth))
+        aimed = replace(self, objective=aim(context, depth, self.objective))
         start = tried(aimed, context, start)
         if self.biases:
             context.note("auto kept the angles of its start, and trained biases.")
@@ -87,11 +87,6 @@ class Auto(OptimizingStrategy):
         landscape = super().landscape(context, schedule, start, bounds=bounds, memory=memory)
         suit(landscape, as_objective(self.objective))
         return landscape
-
-    def _aim(self, context: Context, depth: int) -> Objective:
-        if self.objective == "auto":
-            return default_objective(context, depth)
-        return suited(as_objective(self.objective), context)
 
     def _refinement(self, context: Context, start: Start) -> Refinement:
         has_own_way = self.optimizer != "auto"

@@ -1,4 +1,4 @@
-"""Refining where gradients are cheap: descend into many valleys, and follow the deepest."""
+"""Refining where gradients are cheap: descend from many starts, and then hop between minima."""
 
 from __future__ import annotations
 
@@ -11,62 +11,102 @@ from qiskit_qaoa_params.ansatz.angles import Angles
 from qiskit_qaoa_params.ansatz.vectors import Vector
 from qiskit_qaoa_params.execution import Context
 from qiskit_qaoa_params.optimizers import Landscape
-from qiskit_qaoa_params.simulation.method import simulation_work
 from qiskit_qaoa_params.strategies.auto.exact import refine_exact_values
 from qiskit_qaoa_params.strategies.auto.start import Start
 from qiskit_qaoa_params.strategies.auto.trial import like
 from qiskit_qaoa_params.strategies.auto.units import around, move_to
-from qiskit_qaoa_params.strategies.classical.trial_ramps import trial_ramps
+from qiskit_qaoa_params.strategies.classical.trial_ramps import GAMMAS, trial_ramps
 from qiskit_qaoa_params.strategies.strategy import OptimizingStrategy, evaluations_left
 
-_WORK = 1 << 29  # A few seconds.
-# In each round, the descents that go on and the gradients that each may take.
-_ROUNDS = ((16, 40), (5, 100), (1, 300))
+_WORK = 1 << 29  # Amplitudes times layers, over all gradients: a few seconds.
+_OVERHEAD = 1 << 11  # What a call of the simulator takes, in amplitudes.
 _FEWEST_EVALUATIONS = 300
-_AGREEING = 3  # If so many descents end at the lowest value, there is one valley that matters.
+# How many descents each phase makes, and the gradients that each may take.
+_STARTS, _FINALISTS, _HOPS, _POLISH = (16, 40), (5, 100), (24, 60), (1, 200)
+_AGREEING = 4  # If so many descents end at the lowest value, the landscape is taken to be smooth.
 _SAME_VALUE = 1e-3
+_STEEP_GAMMAS = (8.4, 12.6)  # These pay where light terms decide, but on no other instance.
+_KICK = 0.25  # The share by which a hop changes the angles.
 
 
 def refine_from_many_starts(strategy: OptimizingStrategy, context: Context, start: Start) -> Angles:
-    """Descend from the start and from the best of many ramps, in rounds that drop the worst."""
-    angles, depth = start.angles, start.angles.depth
-    quick = _WORK // simulation_work(context.problem.num_variables, depth)
+    """Descend from the start and from the best of many ramps. If they end apart, go on searching."""
+    depth = start.angles.depth
+    quick = _WORK // (((1 << context.problem.num_variables) + _OVERHEAD) * (depth + 2))
     room = min(quick, evaluations_left(context, depth))
     if room < _FEWEST_EVALUATIONS:
         return refine_exact_values(strategy, context, start)
-    schedule, origin = around(context, angles), np.zeros(2 * depth)
-    scan = strategy.landscape(context, schedule, origin)
-    ramps = [
-        move_to(schedule, like(context, angles, r)) for r in trial_ramps(context.problem, depth)
-    ]
-
-    def descended(point: Vector, gradients: float) -> Landscape:
-        landscape = strategy.landscape(context, schedule, point)
-        landscape.accepts = scan.accepts
-        with context.stage("refinement", evaluations=gradients):
-            strategy.descend(landscape)
-        return landscape
-
-    points, ends = [origin], [scan]
-    with context.stage("refinement"):
-        points += [ramps[index] for index in scan.values([origin, *ramps])[1:].argsort()]
-    # With less room, fewer descents each go as far.
-    share = min(1, (room - len(points)) / sum(count * each for count, each in _ROUNDS))
-    for count, gradients in _ROUNDS:
-        field: list[Landscape] = []
-        for point in points[: math.ceil(share * count)]:
-            if not _agree(field):
-                field.append(descended(point, gradients if count > 1 else share * gradients))
-                field.sort(key=attrgetter("best_value"))
-        points = [each.best for each in field[: 1 if _agree(field) else None]]
-        ends += field
+    search = _Search(strategy, context, start.angles, room)
+    for point in search.starts()[: search.count(_STARTS)]:
+        if not search.is_smooth():
+            search.descend(point, _STARTS[1])
+    if not search.is_smooth():
+        for end in search.ends[: search.count(_FINALISTS)]:
+            search.descend(end.best, _FINALISTS[1])
+        for _ in range(search.count(_HOPS)):
+            search.descend(search.kicked(), _HOPS[1])
+    search.descend(search.best, _POLISH[1])
     context.note(
         f"auto refined every angle, from several starts, on exact values of the objective "
         f"{strategy.objective}."
     )
-    return schedule.angles(min(ends, key=attrgetter("best_value")).best)
+    return search.schedule.angles(search.best)
 
 
-def _agree(ranked: list[Landscape]) -> bool:
-    values = [each.best_value for each in ranked[:_AGREEING]]
-    return len(values) == _AGREEING and values[-1] - values[0] < _SAME_VALUE
+class _Search:
+    """Descents on every angle, with about ``room`` evaluations in all.
+
+    Attributes:
+        ends: The descents so far, the lowest first.
+    """
+
+    def __init__(
+        self, strategy: OptimizingStrategy, context: Context, start: Angles, room: float
+    ) -> None:
+        self._strategy, self._context, self.schedule = strategy, context, around(context, start)
+        self._origin = np.zeros(2 * start.depth)
+        self._scan = strategy.landscape(context, self.schedule, self._origin)
+        self._share = min(1, room / sum(map(math.prod, (_STARTS, _FINALISTS, _HOPS, _POLISH))))
+        self.ends: list[Landscape] = []
+
+    @property
+    def best(self) -> Vector:
+        """The lowest point so far."""
+        return min([self._scan, *self.ends], key=attrgetter("best_value")).best
+
+    def count(self, phase: tuple[int, int]) -> int:
+        """Return how many descents of a phase there is room for."""
+        return math.ceil(self._share * phase[0])
+
+    def starts(self) -> list[Vector]:
+        """Return the start, and then the ramps from the best to the worst."""
+        context, start = self._context, self.schedule.base
+        ramps = trial_ramps(context.problem, start.depth, [*GAMMAS, *_STEEP_GAMMAS])
+        points = [self._origin, *(move_to(self.schedule, like(context, start, r)) for r in ramps)]
+        with context.stage("refinement"):
+            points[1:] = [points[1 + index] for index in self._scan.values(points)[1:].argsort()]
+        return points
+
+    def descend(self, point: Vector, gradients: int) -> None:
+        """Add a descent to the ends."""
+        landscape = self._strategy.landscape(self._context, self.schedule, point)
+        landscape.accepts = self._scan.accepts
+        with self._context.stage("refinement", evaluations=gradients):
+            self._strategy.descend(landscape)
+        self.ends = sorted([*self.ends, landscape], key=attrgetter("best_value"))
+
+    def is_smooth(self) -> bool:
+        """Tell whether several descents have ended at the lowest value."""
+        values = [each.best_value for each in self.ends[:_AGREEING]]
+        return len(values) == _AGREEING and values[-1] - values[0] < _SAME_VALUE
+
+    def kicked(self) -> Vector:
+        """Return a point near the best, from which a descent may reach another minimum."""
+        best, rng = self.schedule.angles(self.best), self._context.rng
+        if rng.random() < 0.5:
+            gammas, betas = rng.lognormal(0, _KICK, (2, best.depth)) * [best.gammas, best.betas]
+        else:  # Drop one layer, repeat another, and rescale every γ.
+            dropped, repeated = rng.integers(best.depth, size=2)
+            layers = np.sort(np.append(np.delete(np.arange(best.depth), dropped), repeated))
+            gammas, betas = rng.lognormal(0, _KICK) * best.gammas[layers], best.betas[layers]
+        return move_to(self.schedule, Angles(gammas, betas))

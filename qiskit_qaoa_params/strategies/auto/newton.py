@@ -21,13 +21,22 @@ def refine_by_newton(strategy: OptimizingStrategy, context: Context, start: Star
     depth, directions = start.angles.depth, start.directions(strategy, context)
     room = evaluations_left(context, depth) // _EVALUATIONS_PER_DIRECTION
     if directions is None or not room:
+        if not context.interrupted:
+            why = (
+                "what shots can measure gains the stand-ins nothing"
+                if room
+                else "no shots are left"
+            )
+            context.note(f"auto kept its start: {why}.")
         return start.angles
     slopes = directions.slopes[: int(min(_DIRECTIONS, room))]
     schedule = AffineSchedule(start.angles, directions.moves[:, : slopes.size])
     landscape = strategy.landscape(context, schedule, np.zeros(slopes.size))
     has_held = True
     with context.stage("refinement"):
-        has_held = run_newton(landscape, slopes, strategy.max_iterations)
+        has_held = run_newton(
+            landscape, slopes, strategy.max_iterations, directions.biases[: slopes.size]
+        )
     end = schedule.angles(landscape.best)
     if landscape.best.any():
         context.note(

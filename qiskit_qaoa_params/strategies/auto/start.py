@@ -33,8 +33,9 @@ class Start(NamedTuple):
         """Return the few moves by which the stand-ins gain most."""
         if self.stand_ins is not None:
             with context.stage("transfer", share=0.1):
-                objective = as_objective(strategy.objective)
-                return telling_directions(context, self.angles, self.stand_ins, objective)
+                aim = as_objective(strategy.objective)
+                measured = aim.on_shots() if context.noisy else aim
+                return telling_directions(context, self.angles, self.stand_ins, measured, aim)
         return None
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from qiskit_qaoa_params.ansatz.angles import Angles
+from qiskit_qaoa_params.ansatz.schedules import ramp
 from qiskit_qaoa_params.evaluators import as_objective
 from qiskit_qaoa_params.execution import Context
 from qiskit_qaoa_params.strategies.auto.model import measured_gain
@@ -15,7 +16,7 @@ from qiskit_qaoa_params.strategies.strategy import OptimizingStrategy, evaluatio
 
 _FEWEST_EVALUATIONS = 28  # With fewer, the trial would leave too little to refine with.
 _SHARE = 0.04  # Of the shots, for each of its two jobs.
-_FEWEST_IN_A_JOB = 8
+_CLEAR = 0.15  # The share by which a ramp must widen the start's lead over a guess.
 _SIGNIFICANCE = 2.0  # In standard errors. Leaving the start also gives up its stand-ins.
 
 
@@ -38,9 +39,9 @@ def tried(strategy: OptimizingStrategy, context: Context, start: Start) -> Start
     return Start(winner)
 
 
-def like(context: Context, start: Angles, ramp: Angles) -> Angles:
+def like(context: Context, start: Angles, plain: Angles) -> Angles:
     """Return a ramp for the X mixer as one for the start's."""
-    return Angles(gamma_factor(context) * ramp.gammas, ramp.betas, mixer=start.mixer)
+    return Angles(gamma_factor(context) * plain.gammas, plain.betas, mixer=start.mixer)
 
 
 def _exactly(
@@ -56,12 +57,18 @@ def _on_shots(
     strategy: OptimizingStrategy, context: Context, start: Angles, rivals: list[Angles]
 ) -> Angles | None:
     """The lowest of several noisy values is a lucky one, so it must win again on fresh shots."""
-    objective, field = as_objective(strategy.objective), [start, start, *rivals]
-    size = max(_FEWEST_IN_A_JOB, int(_SHARE * context.evaluations_left(start)))
+    objective, guess = (
+        as_objective(strategy.objective),
+        like(context, start, ramp(start.depth, 0, 0)),
+    )
+    field = [guess, start, *rivals]
+    size = max(len(field), int(_SHARE * context.evaluations_left(start)))
     estimates = context.evaluate(field * (size // len(field)), objective=objective)
     means = np.reshape([each.value for each in estimates], (-1, len(field))).mean(axis=0)
-    if means[2:].min() >= means[:2].mean():
+    # A small gain is left to the refinement. It may be one in the proxy of success alone.
+    least = _CLEAR * max(means[0] - means[1], 0)
+    if means[1] - means[2:].min() <= least:
         return None
     rival = rivals[int(means[2:].argmin())]
     gain, error = measured_gain(context, objective, start, rival, pairs=size // 2)
-    return rival if gain > _SIGNIFICANCE * error else None
+    return rival if gain > max(_SIGNIFICANCE * error, least) else None

@@ -7,12 +7,16 @@ matters, which is tested on them: do angles that were fitted on rewired pieces s
 
 from __future__ import annotations
 
+import math
 from copy import copy
 from typing import NamedTuple
 
+import numpy as np
+
 from qiskit_qaoa_params.ansatz.angles import Angles
 from qiskit_qaoa_params.execution import Context
-from qiskit_qaoa_params.problems import Problem
+from qiskit_qaoa_params.problems import Problem, Terms
+from qiskit_qaoa_params.problems.stand_ins.constraints import Term, flip_change, squared_flips
 from qiskit_qaoa_params.problems.stand_ins.look_alikes import LookAlikes
 from qiskit_qaoa_params.problems.stand_ins.pieces import Pieces
 from qiskit_qaoa_params.strategies.classical.fit import FEW, Fit
@@ -21,6 +25,9 @@ from qiskit_qaoa_params.strategies.classical.stand_ins import StandIns
 _SMALLEST_PIECE, _LARGEST_PIECE = 6, 12
 _LEFT_OUT = 2  # Of the problem's variables, at least.
 _MOST_PIECES = 24
+_MOST_OF_IT = 0.75
+_UNEVEN = 0.3  # The share of the terms that carries the cost's variance. Normal weights have 1/3.
+_SAME_SCALE = 0.2  # In the logarithm of γ.
 
 
 class Choice(NamedTuple):
@@ -41,7 +48,11 @@ def choose_stand_ins(context: Context, fit: Fit, size: int, count: int) -> Choic
     pieces = StandIns(context, problem, _pieces(context, problem, size, count))
     if pieces.problems:
         is_planted = fit.objective is None and pieces.are_unfrustrated()
-        if not is_planted and _wiring_matters(context, fit, pieces):
+        if not is_planted and (
+            _weights_matter(fit, pieces) or _wiring_matters(context, fit, pieces)
+        ):
+            if _has_own_scale(problem, pieces.problems):
+                pieces = StandIns(context, problem, pieces.problems, rescaled=False)
             return Choice(pieces, are_pieces=True)
     look_alikes = LookAlikes(problem, planted=is_planted)
     drawn = (look_alikes.draw(size, context.rng) for _ in range(count))
@@ -68,6 +79,15 @@ def _pieces(context: Context, problem: Problem, size: int, count: int) -> list[P
     return [source.draw(size, context.rng) for _ in range(min(count, _MOST_PIECES))]
 
 
+def _weights_matter(fit: Fit, pieces: StandIns) -> bool:
+    """Tell whether success hangs on a few heavy terms, of which most are in every piece."""
+    problem, size = fit.problem, pieces.problems[0].num_variables
+    if fit.objective is not None or size < _MOST_OF_IT * problem.num_variables:
+        return False
+    squares = np.array([weight for _, weight in _couplings(problem)]) ** 2
+    return bool(squares.sum() ** 2 < _UNEVEN * squares.size * np.sum(squares**2))
+
+
 def _wiring_matters(context: Context, fit: Fit, pieces: StandIns) -> bool:
     few = pieces.problems[:FEW]
     drawn = (LookAlikes(each).draw(each.num_variables, context.rng) for each in few)
@@ -78,3 +98,23 @@ def _wiring_matters(context: Context, fit: Fit, pieces: StandIns) -> bool:
     on_rewired.find_valley(rewired, valleys=1)
     on_pieces.find_valley(pieces, valleys=1)
     return fit.is_clearly_better(pieces, on_pieces.best, than=on_rewired.best)
+
+
+def _has_own_scale(problem: Problem, pieces: list[Problem]) -> bool:
+    """Tell whether the pieces can take the problem's γ as it is.
+
+    That is best where they can: each of their terms then turns by its true phase.
+    """
+    flips = np.log([_coupled_flip(each) for each in (problem, *pieces)])
+    return bool(abs(flips[0] - flips[1:].mean()) < _SAME_SCALE)
+
+
+def _couplings(problem: Problem) -> list[Term]:
+    """The terms on several variables. A penalty's fields tell where it lies, and not its scale."""
+    terms = *problem.terms.clauses, *problem.terms.products
+    return [each for each in terms if len(each[0]) > 1]
+
+
+def _coupled_flip(problem: Problem) -> float:
+    squares = squared_flips(Terms.simplify(_couplings(problem)))
+    return math.sqrt(squares / problem.num_variables) or flip_change(problem)

@@ -61,7 +61,7 @@ class StandIns:
         as the stand-ins can tell apart. A problem beyond them all counts as at their edge.
         """
         everyone, room = [self._problem, *self.problems], len(self.problems) // _INSTANCES_PER_TRAIT
-        if self._problem.num_terms > _MAX_DESCRIBED_TERMS:
+        if self._problem.num_terms > _MAX_DESCRIBED_TERMS or room < 2:
             return np.empty((len(self.problems), 0))
         table = np.array(list(map(traits, everyone)))
         if not is_symmetric(self._problem.terms):

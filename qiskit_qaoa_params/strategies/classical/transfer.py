@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from qiskit_qaoa_params.ansatz.angles import Angles
+from qiskit_qaoa_params.ansatz.mixers import Mixer
 from qiskit_qaoa_params.errors import TooLargeError
 from qiskit_qaoa_params.evaluators import MEAN, SUCCESS, Objective, as_objective
 from qiskit_qaoa_params.execution import Context
-from qiskit_qaoa_params.problems import ConstrainedModel, Problem, Sat, Xor
+from qiskit_qaoa_params.problems import ConstrainedModel, Formula, Problem
 from qiskit_qaoa_params.problems.scales import Scales
 from qiskit_qaoa_params.problems.stand_ins.resemblance import differences
 from qiskit_qaoa_params.simulation.statevector.costs import is_symmetric
@@ -21,7 +22,7 @@ from qiskit_qaoa_params.strategies.strategy import Strategy
 
 _MAX_VARIABLES = 20
 _WORK = 5_000_000  # Amplitudes times layers, over all stand-ins: a second or two in all.
-_TERMS = 60_000  # Over all stand-ins. Drawing as many takes about as long.
+_LITERALS = 200_000  # Over all stand-ins. Drawing as many takes about as long.
 _MOST = 192
 
 
@@ -58,12 +59,11 @@ class Transfer(Strategy):
         problem = context.problem
         if (scales := Scales.of(problem)) is None:
             return self._fit(context, problem, depth).reported(context)
-        fitter = replace(self, objective="success") if self.objective == "auto" else self
-        balanced = fitter._fit(context, scales.balanced, depth)
+        balanced = self._fit(context, scales.balanced, depth)
         angles, has_one_scale = scales.angles_like(balanced.angles), False
         with context.stage("transfer", share=0.1):
             # Weights can look like several scales by chance, as 0.45 and 0.5 do.
-            plain = Fit(problem, depth, fitter._objective(problem))
+            plain = Fit(problem, depth, self._objective(context))
             size, _ = self._size_and_count(problem, depth)
             has_one_scale = loses_to_a_ramp(context, plain, size, angles)
         if has_one_scale:
@@ -72,7 +72,7 @@ class Transfer(Strategy):
         return balanced._replace(angles=angles, stand_ins=None).reported(context)
 
     def _fit(self, context: Context, problem: Problem, depth: int) -> _Fitted:
-        fit, stand_ins, notes = Fit(problem, depth, self._objective(problem)), None, []
+        fit, stand_ins, notes = Fit(problem, depth, self._objective(context)), None, []
         with context.stage("transfer", share=0.3):
             choice = choose_stand_ins(context, fit, *self._size_and_count(problem, depth))
             if not choice.stand_ins.problems:
@@ -80,7 +80,9 @@ class Transfer(Strategy):
                 return _Fitted(fit.best, None, [note])
             stand_ins = choice.stand_ins
             fit.find_valley(stand_ins)
-            fit.refine(stand_ins, self.knots, by_traits=not choice.are_pieces)
+            # Pieces share the problem's own weights, so even details of their schedule carry over.
+            knots = self.knots * (2 if choice.are_pieces else 1)
+            fit.refine(stand_ins, knots, by_traits=not choice.are_pieces)
             notes.append(f"The schedule was fitted on {choice}.")
             if unlike := differences(problem, stand_ins.problems[:FEW]):
                 notes.append(
@@ -89,9 +91,9 @@ class Transfer(Strategy):
                 )
         return _Fitted(fit.best, stand_ins, notes)
 
-    def _objective(self, problem: Problem) -> Objective | None:
+    def _objective(self, context: Context) -> Objective | None:
         if self.objective == "auto":
-            return None if isinstance(problem, Sat | Xor | ConstrainedModel) else MEAN
+            return None if counts_only_the_best(context.problem, context.mixer) else MEAN
         objective = as_objective(self.objective)
         return None if objective == SUCCESS else objective
 
@@ -104,8 +106,15 @@ class Transfer(Strategy):
         amplitudes = 1 << (size - is_folded)
         # A cost without the symmetry has many more traits to fit.
         most = min(_WORK // (amplitudes * depth), amplitudes // 8, _MOST) * (1 if is_folded else 2)
-        most = min(most, _TERMS * given // (size * max(problem.num_terms, 1)))
+        literals = sum(len(each) for each, _ in (*problem.terms.clauses, *problem.terms.products))
+        most = min(most, _LITERALS * given // (size * max(literals, 1)))
         return size, self.instances or max(most, FEW)
+
+
+def counts_only_the_best(problem: Problem, mixer: Mixer) -> bool:
+    """Tell whether the default is to aim at success: the cost is made of constraints, or has some."""
+    has_constraints = isinstance(problem, Formula | ConstrainedModel) or bool(mixer.conserved)
+    return has_constraints or Scales.of(problem) is not None
 
 
 class _Fitted(NamedTuple):

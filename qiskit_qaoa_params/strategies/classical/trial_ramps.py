@@ -12,7 +12,7 @@ from qiskit_qaoa_params.ansatz.angles import Angles
 from qiskit_qaoa_params.problems import Problem
 from qiskit_qaoa_params.problems.stand_ins.constraints import flip_change
 
-_GAMMAS = (0.5, 0.75, 1.1, 1.7, 2.5, 3.8, 5.6)
+GAMMAS = (0.5, 0.75, 1.1, 1.7, 2.5, 3.8, 5.6)
 _BETAS = (0.2, 0.35, 0.6, 0.9)
 _SLOPES = (1.0, 0.2)
 
@@ -20,7 +20,7 @@ _SLOPES = (1.0, 0.2)
 def trial_ramps(
     problem: Problem,
     depth: int,
-    gammas: Iterable[float] = _GAMMAS,
+    gammas: Iterable[float] = GAMMAS,
     betas: Iterable[float] = _BETAS,
     slopes: Iterable[float] = _SLOPES,
 ) -> list[Angles]:

@@ -43,10 +43,7 @@ def colouring(edges, colours):
     return qp.ConstrainedModel(
         [(f"x{bit}",) for bit in range(nodes * colours)],
         {(colours * a + c, colours * b + c): 1 for a, b in edges for c in range(colours)},
-        [
-            (f"node {v}", {colours * v + c: 1 for c in range(colours)}, 1, 1)
-            for v in range(nodes)
-        ],
+        [(f"node {v}", {colours * v + c: 1 for c in range(colours)}, 1, 1) for v in range(nodes)],
     )
 
 
@@ -92,6 +89,19 @@ def _weights_over_decades(rng):
     return qp.MaxCut([(*edge, 10 ** rng.uniform(0, 3)) for edge in edges], num_variables=12)
 
 
+def _knapsack(rng):
+    weights, terms = rng.integers(1, 8, size=8).tolist(), Counter()
+    for item, worth in enumerate(rng.integers(1, 10, size=8).tolist()):
+        terms[item,] -= worth
+    add_square(terms, dict(enumerate([*weights, 1, 2, 4, 8])), 15, 10)
+    return qp.Qubo(terms)
+
+
+def _weighted_clauses(rng):
+    clauses = qp.random_sat(11, 70, model="uniform", seed=rng).clauses
+    return qp.Sat(clauses, weights=10 ** rng.uniform(0, 2, len(clauses)), num_variables=11)
+
+
 def _diamond_colouring(rng):
     order = rng.permutation(4).tolist()
     square = [(0, 1), (1, 2), (2, 3), (0, 3), (0, 2)]
@@ -110,10 +120,12 @@ TUNED = {
     "LABS": (26, lambda rng: labs(12)),
     "Independent set, as a QUBO": (6, _independent_set),
     "Portfolio, as a QUBO": (8, _portfolio),
+    "Knapsack, as a QUBO": (6, _knapsack),
     "One-hot colouring": (6, _diamond_colouring),
     "Two hubs": (6, _hubs),
     "Number partitioning": (8, _number_partition),
     "Weights over three decades": (10, _weights_over_decades),
+    "MaxSAT over two decades": (16, _weighted_clauses),
 }
 
 
