@@ -53,11 +53,9 @@ def flattery(score: Score, guess: Score, *, has_scales: bool, aimed_at_mean: boo
     is_hollow = score.approximation_ratio > _NEARLY_ONE and success < 0.5
     if not (is_hollow or has_scales or (guess.approximation_ratio or 0) > _FLATTERING_GUESS):
         return None
-    advice = (
-        "This run aimed at the mean cost; to aim at the best assignment, set the objective to success."
-        if aimed_at_mean
-        else "Go by the success probability."
-    )
+    advice = "Go by the success probability."
+    if aimed_at_mean:
+        advice = "This run aimed at the mean cost. To aim at the optimum, set objective=success."
     return (
         "The approximation ratio flatters: what decides the best assignment is a small part of "
         f"the cost's range. {advice}"

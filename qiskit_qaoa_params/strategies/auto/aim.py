@@ -22,7 +22,7 @@ _BREACH = 4.0  # A heavy term broken in 1% of shots weighs as much as 4% of the 
 
 
 def aim(context: Context, depth: int, wanted: Objective | str) -> Objective:
-    """Return the objective for the user's wish. ``"auto"`` is success or the mean, by the problem."""
+    """Return what to minimise. ``"auto"`` is success or the mean, depending on the problem."""
     problem, is_default = context.problem, wanted == "auto"
     if is_default:
         has_choice = not context.refusal(depth, Gibbs())

@@ -30,7 +30,7 @@ _KICK = 0.25  # The share by which a hop changes the angles.
 
 
 def refine_from_many_starts(strategy: OptimizingStrategy, context: Context, start: Start) -> Angles:
-    """Descend from the start and from the best of many ramps. If they end apart, go on searching."""
+    """Descend from the start and from the best of many ramps. If they end apart, search on."""
     depth = start.angles.depth
     quick = _WORK // (((1 << context.problem.num_variables) + _OVERHEAD) * (depth + 2))
     room = min(quick, evaluations_left(context, depth))

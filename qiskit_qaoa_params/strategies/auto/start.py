@@ -16,8 +16,8 @@ from qiskit_qaoa_params.strategies.classical.stand_ins import StandIns
 from qiskit_qaoa_params.strategies.classical.transfer import Transfer
 from qiskit_qaoa_params.strategies.strategy import OptimizingStrategy, evaluations_left
 
-PAID_EVALUATIONS = 110
-"""The exact values that a refinement takes if each gradient costs many, and no budget says."""
+PAID_EVALUATIONS = 103
+"""The exact values of a refinement by finite differences, if no budget says. The trial adds 7."""
 
 _FEW_INSTANCES = 16
 _RAMP_HEIGHT = 0.6

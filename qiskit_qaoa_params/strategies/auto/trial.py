@@ -12,9 +12,19 @@ from qiskit_qaoa_params.strategies.auto.model import measured_gain
 from qiskit_qaoa_params.strategies.auto.start import Start
 from qiskit_qaoa_params.strategies.auto.units import around, gamma_factor, move_to
 from qiskit_qaoa_params.strategies.classical.trial_ramps import trial_ramps
-from qiskit_qaoa_params.strategies.strategy import OptimizingStrategy, evaluations_left
+from qiskit_qaoa_params.strategies.strategy import OptimizingStrategy
 
-_FEWEST_EVALUATIONS = 28  # With fewer, the trial would leave too little to refine with.
+# As trial_ramps takes them. A small budget tries the first few.
+_RAMPS = (
+    (1.4, 0.6, 1),
+    (2.8, 0.35, 0.2),
+    (2.8, 0.6, 1),
+    (0.7, 0.6, 1),
+    (1.4, 0.35, 0.2),
+    (5.6, 0.35, 0.2),
+)
+_FEWEST_RAMPS = 3
+_EVALUATIONS_PER_RAMP, _JOBS = 5, 4  # Of the budget, so that enough is left to refine with.
 _SHARE = 0.04  # Of the shots, for each of its two jobs.
 _CLEAR = 0.15  # The share by which a ramp must widen the start's lead over a guess.
 _SIGNIFICANCE = 2.0  # In standard errors. Leaving the start also gives up its stand-ins.
@@ -23,13 +33,14 @@ _SIGNIFICANCE = 2.0  # In standard errors. Leaving the start also gives up its s
 def tried(strategy: OptimizingStrategy, context: Context, start: Start) -> Start:
     """Return the start, or the ramp that clearly beat it."""
     angles = start.angles
+    room = context.evaluations_left(angles, jobs=_JOBS) / _EVALUATIONS_PER_RAMP
     # An approximation may be far off on a ramp, and its refinement has a check of its own.
-    is_affordable = evaluations_left(context, angles.depth) >= _FEWEST_EVALUATIONS
-    if context.approximation(angles.depth) or not is_affordable:
+    if context.approximation(angles.depth) or room < _FEWEST_RAMPS:
         return start
-    steep = trial_ramps(context.problem, angles.depth, [0.7, 1.4, 2.8], [0.6], [1.0])
-    flat = trial_ramps(context.problem, angles.depth, [1.4, 2.8, 5.6], [0.35], [0.2])
-    rivals = [like(context, angles, each) for each in steep + flat]
+    rivals = [
+        like(context, angles, *trial_ramps(context.problem, angles.depth, [gamma], [beta], [slope]))
+        for gamma, beta, slope in _RAMPS[: int(min(room, len(_RAMPS)))]
+    ]
     winner = None
     with context.stage("trial"):
         winner = (_on_shots if context.noisy else _exactly)(strategy, context, angles, rivals)

@@ -112,7 +112,7 @@ class Transfer(Strategy):
 
 
 def counts_only_the_best(problem: Problem, mixer: Mixer) -> bool:
-    """Tell whether the default is to aim at success: the cost is made of constraints, or has some."""
+    """Tell whether the default is to aim at success, as it is where there are constraints."""
     has_constraints = isinstance(problem, Formula | ConstrainedModel) or bool(mixer.conserved)
     return has_constraints or Scales.of(problem) is not None
 
