@@ -130,7 +130,7 @@ class ConstrainedModel(Problem):
 
         A knapsack then takes slack bits, unless :meth:`without_slack` has said otherwise.
         """
-        return ConstrainedModel(**self._arguments(penalty) | {"slack": self._given_slack})
+        return ConstrainedModel(**self._arguments(penalty, self._given_slack))
 
     def without_slack(self) -> ConstrainedModel:
         """Return the same model with clauses in place of slack bits.
@@ -142,7 +142,7 @@ class ConstrainedModel(Problem):
         Raises:
             InputError: A constraint would take over 1,000 clauses.
         """
-        return ConstrainedModel(**self._arguments(self._given_penalty) | {"slack": False})
+        return ConstrainedModel(**self._arguments(self._given_penalty, slack=False))
 
     @cached_property
     def cardinalities(self) -> tuple[Cardinality, ...]:  # type: ignore[override]
@@ -239,7 +239,9 @@ class ConstrainedModel(Problem):
 
     def to_dict(self) -> dict[str, Any]:
         """Return the kind and the constructor's arguments, ready for JSON."""
-        return {"kind": self.kind, **self._arguments(self.penalty)}
+        # With its penalty given, a model takes slack bits unless it is told not to.
+        slack = None if self._allows_slack else False
+        return {"kind": self.kind, **self._arguments(self.penalty, slack)}
 
     def motifs(self) -> Iterator[Motif]:
         """Yield the terms of the objective and of the penalties."""
@@ -248,7 +250,7 @@ class ConstrainedModel(Problem):
         yield from Qubo(paid).motifs()
         yield from ((Clause(literals, self.penalty),) for literals, _ in self._clauses_paid)
 
-    def _arguments(self, penalty: float | None = None) -> dict[str, Any]:
+    def _arguments(self, penalty: float | None = None, slack: bool | None = None) -> dict[str, Any]:
         return {
             "variables": [[checks.plain_label(name), *rest] for name, *rest in self.variables],
             "objective": [[list(term), weight] for term, weight in self.objective],
@@ -257,7 +259,7 @@ class ConstrainedModel(Problem):
             ],
             "maximize": self.maximize,
             "penalty": penalty,
-            **({} if self._allows_slack else {"slack": False}),
+            **({} if slack is None else {"slack": slack}),
         }
 
     def _encode(self) -> list[Hashable]:
@@ -313,7 +315,7 @@ def with_earlier_penalty(problem: Problem) -> ConstrainedModel | None:
     penalty = stand_in_penalty(problem.num_value_bits, objective, problem.rows)
     if penalty == problem.penalty and problem._allows_slack:
         return None
-    earlier = ConstrainedModel(**problem._arguments() | {"slack": True})
+    earlier = ConstrainedModel(**problem._arguments(slack=True))
     earlier.penalty = penalty  # It was chosen, not given, so the ledger still books the stand-ins.
     return earlier
 

@@ -1,8 +1,8 @@
 """Which stand-ins to fit on: look-alikes with new wiring, or pieces of the problem itself.
 
 Look-alikes are as dense as the problem, but lose any structure in which variables meet. Pieces keep
-that structure, but lose every constraint that leaves them. So pieces are used only if the wiring
-matters, which is tested on them: do angles that were fitted on rewired pieces suit the real ones?
+that structure and the very weights, but lose every constraint that leaves them. So pieces are used
+only if the wiring or a few heavy weights matter.
 """
 
 from __future__ import annotations
@@ -89,6 +89,7 @@ def _weights_matter(fit: Fit, pieces: StandIns) -> bool:
 
 
 def _wiring_matters(context: Context, fit: Fit, pieces: StandIns) -> bool:
+    """Tell whether angles that are fitted on rewired pieces do clearly worse on the real ones."""
     few = pieces.problems[:FEW]
     drawn = (LookAlikes(each).draw(each.num_variables, context.rng) for each in few)
     rewired = StandIns(context, fit.problem, drawn)
@@ -111,7 +112,7 @@ def _has_own_scale(problem: Problem, pieces: list[Problem]) -> bool:
 
 def _couplings(problem: Problem) -> list[Term]:
     """The terms on several variables. A penalty's fields tell where it lies, and not its scale."""
-    terms = *problem.terms.clauses, *problem.terms.products
+    terms: list[Term] = [*problem.terms.clauses, *problem.terms.products]
     return [each for each in terms if len(each[0]) > 1]
 
 
