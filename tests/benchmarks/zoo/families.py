@@ -127,7 +127,3 @@ TUNED = {
     "Weights over three decades": (10, _weights_over_decades),
     "MaxSAT over two decades": (16, _weighted_clauses),
 }
-
-
-def instance(families, name, seed):
-    return families[name][1](np.random.default_rng(seed))
