@@ -26,10 +26,10 @@ def test_the_default_journal_resumes_only_an_unfinished_run(solve, ibm, data_fol
     assert f"The journal is {first}" in caplog.text
     resumed = solve().json
     assert f"Resuming the unfinished run in {first}" in caplog.text
-    assert ibm.shots() == 50
+    assert ibm.shots() == 100
     assert solve().json["seed"] != resumed["seed"]
-    assert (ibm.shots(), len(list(data_folder.glob("journals/*")))) == (100, 2)
-    assert (solve("--journal", first).json, ibm.shots()) == (resumed, 100)
+    assert (ibm.shots(), len(list(data_folder.glob("journals/*")))) == (200, 2)
+    assert (solve("--journal", first).json, ibm.shots()) == (resumed, 200)
 
 
 def test_an_evaluation_keeps_one_too(ibm):
@@ -81,4 +81,4 @@ def test_a_full_disk_names_the_journal_and_loses_nothing(solve, ibm, tmp_path, m
         status, _, error = solve("--journal", tmp_path / "run.jsonl")
     assert status == 1
     assert all(each in error for each in ("run.jsonl", "no space left", "again to resume"))
-    assert solve("--journal", tmp_path / "run.jsonl").json["ledger"]["shots"] == ibm.shots() == 50
+    assert solve("--journal", tmp_path / "run.jsonl").json["ledger"]["shots"] == ibm.shots() == 100

@@ -293,7 +293,7 @@ def test_noise_that_is_missed_is_a_note_too():
     model.add_quantum_error(depolarizing_error(0.1, 2), "cx", [1, 2])
     model.add_all_qubit_quantum_error(depolarizing_error(0.1, 2), "crz")
     with pytest.warns(qp.QAOAWarning):
-        unmet, perfect = evaluated("aer", model, qp.MaxCut([(0, 1), (1, 2), (0, 2)])).notes
+        *_, unmet, perfect = evaluated("aer", model, qp.MaxCut([(0, 1), (1, 2), (0, 2)])).notes
     assert "errors on crz never meet" in unmet
     assert "none for cx [0, 2]" in perfect
 
