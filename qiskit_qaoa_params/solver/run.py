@@ -25,7 +25,7 @@ from qiskit_qaoa_params.formats import digest
 from qiskit_qaoa_params.problems import ConstrainedModel
 from qiskit_qaoa_params.solver.readout import Readout
 from qiskit_qaoa_params.solver.scoring import Scorer
-from qiskit_qaoa_params.strategies import Auto, Strategy
+from qiskit_qaoa_params.strategies import Auto, Strategy, Transfer
 from qiskit_qaoa_params.strategies.annealing.qaa_init import normalized_ramp
 from qiskit_qaoa_params.strategies.auto.aim import aims_at_mean
 from qiskit_qaoa_params.strategies.recursive import Recursive, takes_formula
@@ -76,7 +76,9 @@ class Run:
         self.scorer = Scorer(problem, evaluator, cost_range)
         self.strategy.check_mixer(as_mixer(mixer))
         self.mixer = self.scorer.on_qubits(as_mixer(mixer))
-        self.scorer.aimed_at_mean = aims_at_mean(self.strategy, self.scorer.compact, self.mixer)
+        can_aim = "distribution" in evaluator.offers or isinstance(self.strategy, Transfer)
+        aims = aims_at_mean(self.strategy, self.scorer.compact, self.mixer)
+        self.scorer.aimed_at_mean = can_aim and aims
         self._of_session = session_budget(evaluator)
         self._readout_shots, self._dry = readout_shots, dry
         self.set_depth(first)

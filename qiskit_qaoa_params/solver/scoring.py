@@ -273,7 +273,18 @@ class Scorer:
         has_scales = Scales.of(self.compact) is not None
         first = failure(score, guess, source.approximation_error or 0, shots)
         last = flattery(score, guess, has_scales=has_scales, aimed_at_mean=self.aimed_at_mean)
-        return list(filter(None, [first, *notes, last]))
+        return list(filter(None, [first, *notes, self._weak_penalty(), last]))
+
+    def _weak_penalty(self) -> str | None:
+        if not (self.can_simulate and isinstance(model := self.compact, ConstrainedModel)):
+            return None
+        best = self._feasibility.costs.min()
+        if not self._simulator.cost_bounds[0] + self._tolerance < best < math.inf:
+            return None
+        return (
+            f"At a penalty of {model.penalty:g} an infeasible string is cheaper than the optimum, "
+            "so a lower energy need not mean a better answer. A higher penalty would mend that."
+        )
 
     def _check_range(self, score: Score, best: Solution | None, tracker: Tracker) -> None:
         if self._given_bounds is None:

@@ -55,3 +55,16 @@ def test_a_flattering_ratio_is_followed_by_advice_that_suits_the_aim():
     assert by_mean.notes[-1].endswith("set objective=success.")
     assert by_success.notes[-1].endswith("Go by the success probability.")
     assert np.less(by_mean.success_probability, by_success.success_probability)
+
+
+def test_an_estimator_gets_no_advice_that_it_would_refuse():
+    evaluator = qp.EstimatorEvaluator(qp.QAOAEstimator())
+    assert qp.solve(labs(8), "tqa", 1, evaluator=evaluator).notes[-1].endswith("probability.")
+
+
+@pytest.mark.parametrize(("penalty", "is_weak"), [(0.9, True), (1.1, False)])
+def test_a_note_says_when_the_cheapest_string_is_infeasible(penalty, is_weak):
+    one_of_two = [("one", {0: 1, 1: 1}, 1, 1)]
+    model = qp.ConstrainedModel(zip("ab"), {(0,): -1, (1,): -1}, one_of_two, penalty=penalty)
+    notes = qp.evaluate(model, qp.Angles([0.5], [0.3])).notes
+    assert any("infeasible string is cheaper" in note for note in notes) == is_weak

@@ -95,3 +95,10 @@ def test_every_optimising_strategy_can_aim_at_success(name, shots):
     strategy = registry.make_strategy(name, {"objective": "success"})
     result = qp.solve(qp.random_sat(6, seed=1), strategy, 3, **how)
     assert result.ideal.success_probability > 2 * result.random_guess.success_probability
+
+
+@pytest.mark.parametrize("size", [7, 9, 12])
+def test_transfer_avoids_the_narrow_peaks_of_a_smaller_complete_graph(size):
+    problem = qp.as_problem(nx.complete_graph(size))
+    result, truth = qp.solve(problem, "transfer", 3, seed=1), Truth(problem)
+    assert truth.lead(result.angles) > 0.8 * truth.best("lead", 3)

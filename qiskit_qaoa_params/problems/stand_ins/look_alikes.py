@@ -17,6 +17,7 @@ from qiskit_qaoa_params.problems.terms import Clause, Terms, ZProduct
 
 _SPARSE_DEGREE = 4  # A small graph of higher degree is dense, and unlike a large sparse one.
 _MAX_DEGREE = 60
+_MAX_PLANTED_DEGREE = 240  # Planted terms add up, so fewer and heavier ones are a poor match.
 _MAX_CONSTRAINTS = 20_000
 _TRIES = 30
 # The logarithm of the expected number of solutions, for each variable. F_s at m* has -0.15.
@@ -114,7 +115,9 @@ class LookAlikes:
         degree = order * len(self._by_order[order]) / self._size
         # A guess breaks one clause in 2^k, so long clauses take that many more to be as hard.
         is_clause = any(each.clauses for each in self._by_order[order])
-        most = _MAX_DEGREE * 2.0 ** max(min(order, size) - 3, 0) if is_clause else _MAX_DEGREE
+        most: float = _MAX_PLANTED_DEGREE if self._is_planted else _MAX_DEGREE
+        if is_clause:
+            most = _MAX_DEGREE * 2.0 ** max(min(order, size) - 3, 0)
         kept = min(degree, most, _MAX_CONSTRAINTS * order / size)
         if order == 2:
             at_same_density = degree * (size - 1) / (self._size - 1)

@@ -30,7 +30,7 @@ def refine_by_model(strategy: OptimizingStrategy, context: Context, start: Start
         with context.stage("check"):
             pairs = max(1, int(context.evaluations_left(old)) // 2)
             gain, error = measured_gain(context, objective, old, new, pairs)
-    found = f"a gain of {gain:.2g} ± {error:.2g} in the objective {objective}"
+    found = f"a gain of {gain:.2g} ± {error:.2g} in the objective {objective.on_shots()}"
     if gain > _SIGNIFICANCE * error:
         context.note(f"auto refined its start: fresh shots showed {found}.")
         return new

@@ -6,6 +6,7 @@ import numpy as np
 
 from qiskit_qaoa_params.ansatz.angles import Angles
 from qiskit_qaoa_params.ansatz.schedules import AffineSchedule
+from qiskit_qaoa_params.evaluators import as_objective
 from qiskit_qaoa_params.execution import Context
 from qiskit_qaoa_params.optimizers.newton import run_newton
 from qiskit_qaoa_params.strategies.auto.model import FEWEST_NOISY_EVALUATIONS, refine_by_model
@@ -38,13 +39,14 @@ def refine_by_newton(strategy: OptimizingStrategy, context: Context, start: Star
             landscape, slopes, strategy.max_iterations, directions.biases[: slopes.size]
         )
     end = schedule.angles(landscape.best)
+    measured = as_objective(strategy.objective).on_shots()
     if landscape.best.any():
         context.note(
             f"auto refined {slopes.size} directions on noisy values of the objective "
-            f"{strategy.objective}, with the stand-ins' curvature."
+            f"{measured}, with the stand-ins' curvature."
         )
     elif has_held:
-        context.note(f"auto kept its start: it saw no slope in the objective {strategy.objective}.")
+        context.note(f"auto kept its start: it saw no slope in the objective {measured}.")
     if has_held:
         return end
     context.note("A step by the stand-ins' curvature made matters worse, and was taken back.")

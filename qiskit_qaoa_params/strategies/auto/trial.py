@@ -46,7 +46,7 @@ def tried(strategy: OptimizingStrategy, context: Context, start: Start) -> Start
         winner = (_on_shots if context.noisy else _exactly)(strategy, context, angles, rivals)
     if winner is None:
         return start
-    context.note("A plain ramp beat auto's start on the problem itself, so auto went on from that.")
+    context.note("A plain ramp beat the first angles on the problem itself, and became the start.")
     return Start(winner)
 
 

@@ -31,10 +31,17 @@ _SAME_SCALE = 0.2  # In the logarithm of γ.
 
 
 class Choice(NamedTuple):
-    """Stand-ins, and what they are."""
+    """Stand-ins, and what they are.
+
+    Attributes:
+        stand_ins: There may be none.
+        are_pieces: They are pieces of the problem, and not look-alikes.
+        share_peaks: They have the few heavy terms that decide, so even narrow peaks carry over.
+    """
 
     stand_ins: StandIns
-    are_pieces: bool
+    are_pieces: bool = False
+    share_peaks: bool = False
 
     def __str__(self) -> str:
         problems = self.stand_ins.problems
@@ -47,16 +54,14 @@ def choose_stand_ins(context: Context, fit: Fit, size: int, count: int) -> Choic
     problem, is_planted = fit.problem, False
     pieces = StandIns(context, problem, _pieces(context, problem, size, count))
     if pieces.problems:
-        is_planted = fit.objective is None and pieces.are_unfrustrated()
-        if not is_planted and (
-            _weights_matter(fit, pieces) or _wiring_matters(context, fit, pieces)
-        ):
+        is_planted, by_weights = pieces.are_unfrustrated(), _weights_matter(fit, pieces)
+        if not is_planted and (by_weights or _wiring_matters(context, fit, pieces)):
             if _has_own_scale(problem, pieces.problems):
                 pieces = StandIns(context, problem, pieces.problems, rescaled=False)
-            return Choice(pieces, are_pieces=True)
+            return Choice(pieces, are_pieces=True, share_peaks=by_weights)
     look_alikes = LookAlikes(problem, planted=is_planted)
     drawn = (look_alikes.draw(size, context.rng) for _ in range(count))
-    return Choice(StandIns(context, problem, drawn), are_pieces=False)
+    return Choice(StandIns(context, problem, drawn, rescaled=False))
 
 
 def loses_to_a_ramp(context: Context, fit: Fit, size: int, angles: Angles) -> bool:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from copy import copy
+from itertools import cycle
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,6 +26,8 @@ _MAX_DESCRIBED_TERMS = 20_000  # Larger problems are taken to be typical of thei
 _INSTANCES_PER_TRAIT = 8
 _FAINT = 0.003  # The variance below which a combination of traits is mostly held back.
 _UNUSUAL = 2.5  # Times the stand-ins' median distance from their mean.
+_BLUR = (0.175, -0.175, 0.04, -0.04, 0.25, -0.25, 0.1, -0.1)  # In the logarithm of γ.
+_ALIKE = 0.01  # The spread of their success probabilities, as a share of the mean.
 _CURVED = 3  # The leading combinations, whose products are traits too.
 
 
@@ -45,6 +49,23 @@ class StandIns:
         self._members = [each for each in members if each.highest - each.lowest > each.tolerance]
         self._context, self._problem = context, problem
         self.problems = [each.problem for each in self._members]
+
+    def blurred(self) -> StandIns:
+        """Return them with each γ off by another share, of up to a quarter either way.
+
+        A small problem with equal weights has narrow peaks where its phases happen to align. They
+        lie elsewhere on a larger one, so only a peak that survives the blur carries over.
+        """
+        blurred = copy(self)
+        blurred._members = list(map(copy, self._members))
+        for member, offset in zip(blurred._members, cycle(_BLUR), strict=False):
+            member.factor *= math.exp(offset)
+        return blurred
+
+    def are_all_alike(self, angles: Angles) -> bool:
+        """Tell whether they behave as copies of one problem, as complete graphs do."""
+        chances = self.values(angles, None, len(_BLUR))
+        return bool(chances.std() < _ALIKE * chances.mean())
 
     def are_unfrustrated(self) -> bool:
         """Tell whether in each, one assignment suits every product of Z, although they form loops.
@@ -109,7 +130,7 @@ class _Member:
     """One stand-in, and the factor from the problem's γ to its own."""
 
     def __init__(self, problem: Problem, factor: float) -> None:
-        self.problem, self._factor = problem, factor
+        self.problem, self.factor = problem, factor
         self._simulator = Simulator(problem, threads=1)
         self.lowest, self.highest = self._simulator.cost_bounds
         self.tolerance = tie_tolerance(problem.terms)
@@ -127,10 +148,10 @@ class _Member:
         value, influence = self._assess(state, objective)
         gammas, betas = state.gradient(influence)
         unit = 1 if objective is None else self.highest - self.lowest
-        return value, np.concatenate([self._factor * gammas, betas]) / unit
+        return value, np.concatenate([self.factor * gammas, betas]) / unit
 
     def _run(self, angles: Angles) -> State:
-        return self._simulator.run(Angles(self._factor * angles.gammas, angles.betas))
+        return self._simulator.run(Angles(self.factor * angles.gammas, angles.betas))
 
     def _assess(
         self, state: State, objective: Objective | None

@@ -79,7 +79,9 @@ class Transfer(Strategy):
                 note = "No small stand-in resembles this problem, so the angles are a ramp."
                 return _Fitted(fit.best, None, [note])
             stand_ins = choice.stand_ins
-            fit.find_valley(stand_ins)
+            fit.find_valley(stand_ins if choice.share_peaks else stand_ins.blurred())
+            if stand_ins.are_all_alike(fit.best):
+                stand_ins = stand_ins.blurred()
             # Pieces share the problem's own weights, so even details of their schedule carry over.
             knots = self.knots * (2 if choice.are_pieces else 1)
             fit.refine(stand_ins, knots, by_traits=not choice.are_pieces)

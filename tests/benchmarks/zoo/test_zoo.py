@@ -110,9 +110,8 @@ def test_k_sat_beside_the_published_angles(length, depth):
     (row,) = (each for each in table if (each["length"], each["depth"]) == (length, depth))
     found = in_parallel(beside_the_published_angles, product([row], range(8)))
     ours, theirs, seconds = np.mean(found, axis=0)
-    print(
-        f"\n| {length} | {depth} | {ours:.3f} | {theirs:.3f} | {ours / theirs:.2f} | {seconds:.0f} |"
-    )
+    cells = f"{ours:.3f} | {theirs:.3f} | {ours / theirs:.2f} | {seconds:.1f}"
+    print(f"\n| {length} | {depth} | {cells} |")
     assert ours >= 0.9 * theirs
 
 
