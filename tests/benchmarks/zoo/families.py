@@ -4,7 +4,6 @@ from collections import Counter
 from itertools import combinations
 
 import networkx as nx
-import numpy as np
 
 import qiskit_qaoa_params as qp
 
