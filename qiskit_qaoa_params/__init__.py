@@ -24,6 +24,7 @@ from qiskit_qaoa_params.evaluators import (
 from qiskit_qaoa_params.evaluators.noise import depolarizing_noise, uniform_noise
 from qiskit_qaoa_params.evaluators.registry import evaluator_for
 from qiskit_qaoa_params.execution import Context, Ledger
+from qiskit_qaoa_params.execution.answers import Answer
 from qiskit_qaoa_params.execution.journal.journal import read_journal
 from qiskit_qaoa_params.execution.tracker import Progress
 from qiskit_qaoa_params.formats import read_angles, read_problem, write_problem
@@ -47,13 +48,13 @@ from qiskit_qaoa_params.problems.random.graphs import (
     random_sk,
 )
 from qiskit_qaoa_params.problems.random.sat import random_sat
+from qiskit_qaoa_params.problems.scoring.scores import Score
 from qiskit_qaoa_params.simulation import Simulator
 from qiskit_qaoa_params.solver.evaluate import evaluate
 from qiskit_qaoa_params.solver.forecast.curve import Forecast
 from qiskit_qaoa_params.solver.forecast.forecaster import forecast
 from qiskit_qaoa_params.solver.plan import Plan, plan
-from qiskit_qaoa_params.solver.result import Evaluation, Result, Score
-from qiskit_qaoa_params.solver.samples import Sample
+from qiskit_qaoa_params.solver.result import Evaluation, Result, Sample
 from qiskit_qaoa_params.solver.solve import solve
 from qiskit_qaoa_params.strategies import (
     ITLW,
@@ -79,6 +80,7 @@ from qiskit_qaoa_params.strategies import (
     Transfer,
     TransitionStates,
 )
+from qiskit_qaoa_params.strategies.strategy import Outcome
 
 # Last, since it adds to what the modules above define.
 from qiskit_qaoa_params.aliases import Session  # isort: skip
@@ -101,6 +103,7 @@ __all__ = [
     "AdaptiveBiasFree",
     "AdiabaticPassage",
     "Angles",
+    "Answer",
     "Auto",
     "BiasedMixer",
     "Bilinear",
@@ -130,6 +133,7 @@ __all__ = [
     "Objective",
     "OneInThree",
     "OptimizingStrategy",
+    "Outcome",
     "Plan",
     "Problem",
     "Progress",

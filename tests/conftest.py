@@ -1,3 +1,4 @@
+import logging
 import os
 import runpy
 import uuid
@@ -24,6 +25,20 @@ def data_folder(tmp_path_factory, monkeypatch):
     folder = tmp_path_factory.getbasetemp() / f"data-{uuid.uuid4().hex}"
     monkeypatch.setenv("XDG_DATA_HOME", str(folder))
     return folder / "qiskit-qaoa-params"
+
+
+@pytest.fixture(autouse=True)
+def lost_figures():
+    """A result survives a fault in its scoring. A test must not, unless it clears this list."""
+    faults, handler, log = [], logging.Handler(), logging.getLogger("qiskit_qaoa_params.finishing")
+    handler.emit = lambda record: faults.append(record.exc_info[1])
+    log.setLevel(logging.DEBUG)
+    log.addHandler(handler)
+    log.propagate = False
+    yield faults
+    log.removeHandler(handler)
+    if faults:
+        raise faults[0]
 
 
 @pytest.fixture

@@ -11,9 +11,10 @@ from qiskit_qaoa_params.ansatz.angles import Angles, Gradient
 from qiskit_qaoa_params.evaluators import Evaluator, Request
 from qiskit_qaoa_params.execution import BudgetSpentError, Context, Ledger
 from qiskit_qaoa_params.optimizers import Landscape
+from qiskit_qaoa_params.problems.scoring.scores import Score
 from qiskit_qaoa_params.solver.evaluate import evaluate
 from qiskit_qaoa_params.solver.plan import Plan, plan
-from qiskit_qaoa_params.solver.result import Evaluation, Result, Score
+from qiskit_qaoa_params.solver.result import Evaluation, Result
 from qiskit_qaoa_params.solver.solve import solve
 
 Session = Context

@@ -14,7 +14,8 @@ from qiskit_qaoa_params.ansatz.mixers import MIXERS, Mixer, WarmStartMixer, as_m
 from qiskit_qaoa_params.errors import InputError, excerpt
 from qiskit_qaoa_params.formats import KINDS, read_angles, read_json, read_problem
 from qiskit_qaoa_params.formats.text.files import STANDARD_STREAM, check_writable
-from qiskit_qaoa_params.problems import ConstrainedModel, Problem
+from qiskit_qaoa_params.problems import Problem
+from qiskit_qaoa_params.problems.constrained.model import with_penalty
 
 File = Annotated[str, Argument(metavar="FILE", help="A problem file, or - for standard input.")]
 Kind = Annotated[
@@ -52,12 +53,7 @@ SavedAngles = Annotated[
 
 def problem(file: str, kind: str | None, penalty: float | None) -> Problem:
     """Return the file's problem, with the user's penalty."""
-    found = read_problem(file, kind=kind)
-    if penalty is None:
-        return found
-    if not isinstance(found, ConstrainedModel):
-        raise InputError(f"--penalty is for a constrained model, and this is {found.kind}")
-    return found.with_penalty(penalty)
+    return with_penalty(read_problem(file, kind=kind), penalty)
 
 
 def mixer_of(name: str | None, warm_start: str | None) -> Mixer:

@@ -12,12 +12,13 @@ from typer import Option
 
 from qiskit_qaoa_params.ansatz.mixers import Mixer
 from qiskit_qaoa_params.cli import arguments
-from qiskit_qaoa_params.cli.summary import Row, grid, size_of
+from qiskit_qaoa_params.cli.summary import grid
 from qiskit_qaoa_params.cli.terminal import console, print_json
 from qiskit_qaoa_params.errors import InputError
 from qiskit_qaoa_params.evaluators.registry import device_named, is_device
 from qiskit_qaoa_params.formats import write_bytes
 from qiskit_qaoa_params.problems import Problem
+from qiskit_qaoa_params.solver.words import Row, size_of
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit

@@ -8,9 +8,10 @@ from typing import Annotated, Any
 from typer import Argument
 
 from qiskit_qaoa_params.cli import arguments
-from qiskit_qaoa_params.cli.summary import grid, size_of
+from qiskit_qaoa_params.cli.summary import grid
 from qiskit_qaoa_params.cli.terminal import console, print_json
 from qiskit_qaoa_params.formats import read_problem
+from qiskit_qaoa_params.solver.words import size_of
 from qiskit_qaoa_params.strategies.options import offered, plain
 from qiskit_qaoa_params.strategies.registry import STRATEGIES
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import secrets
 import tempfile
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import Annotated, Any
@@ -18,9 +19,10 @@ from qiskit_qaoa_params.errors import InputError, excerpt
 from qiskit_qaoa_params.evaluators.registry import is_paid
 from qiskit_qaoa_params.execution.journal.default import data_folder
 from qiskit_qaoa_params.solver.evaluate import evaluate
+from qiskit_qaoa_params.solver.options import RunOptions
 from qiskit_qaoa_params.solver.plan import plan
-from qiskit_qaoa_params.solver.result import Result
-from qiskit_qaoa_params.solver.run import DEFAULT_DEPTH, Depth, checked_limits, require_budget
+from qiskit_qaoa_params.solver.result import Evaluation
+from qiskit_qaoa_params.solver.search import DEFAULT_DEPTH, Depth
 from qiskit_qaoa_params.solver.solve import solve
 from qiskit_qaoa_params.strategies.registry import DEFAULT_STRATEGY, make_strategy
 
@@ -31,6 +33,15 @@ def _spending(about: str, *names: str) -> Any:
 
 def _count(about: str) -> Any:
     return Option(help=about, rich_help_panel="Spending", parser=arguments.count, metavar="N")
+
+
+LocalSearch = Annotated[
+    bool, Option("--local-search", help="Also improve the samples, and random strings.")
+]
+Out = Annotated[Path | None, Option("--out", help="Also save the whole result here, as JSON.")]
+Journal = Annotated[
+    Path | None, _spending("Record every job here, or resume from it.", "--journal")
+]
 
 
 def _depth(text: str) -> Depth:
@@ -58,10 +69,8 @@ def solve_command(
     penalty: arguments.Penalty = None,
     cost_range: arguments.CostRange = None,
     seed: arguments.Seed = None,
-    local_search: Annotated[
-        bool, Option("--local-search", help="Also improve the samples, and random strings.")
-    ] = False,
-    out: Annotated[Path | None, Option(help="Also save the whole result here, as JSON.")] = None,
+    local_search: LocalSearch = False,
+    out: Out = None,
     plot: Annotated[Path | None, Option(help="Also draw the run here: .png, .svg or .pdf.")] = None,
     json: arguments.Json = False,
     max_shots: Annotated[int | None, _count("With the readout's and mitigation's.")] = None,
@@ -70,7 +79,7 @@ def solve_command(
     ] = None,
     max_qpu_seconds: Annotated[float | None, _spending("Time on the device.")] = None,
     readout_shots: Annotated[int | None, _count("1024 by default, 0 for none.")] = None,
-    journal: Annotated[Path | None, _spending("Record every job here, or resume from it.")] = None,
+    journal: Journal = None,
     dry_run: Annotated[bool, _spending("Only show what the run would spend.", "--dry-run")] = False,
     backend_name: backend.Name = "builtin",
     shots: backend.Shots = None,
@@ -99,41 +108,41 @@ def solve_command(
         _check_plot(plot, out, file, journal)
     chosen_mixer = arguments.mixer_of(mixer, warm_start)  # First: a start may be of its class.
     chosen = make_strategy(strategy, arguments.settings("--set", settings))
-    problem, known = arguments.problem(file, kind, penalty), arguments.cost_range(cost_range)
-    limits = checked_limits(max_shots, max_evaluations, max_qpu_seconds)
+    problem, run = arguments.problem(file, kind, penalty), _options(locals(), mixer=chosen_mixer)
     if is_paid(backend_name):
-        require_budget(backend_name, limits)  # Before the service is contacted.
+        run.require_budget(backend_name)  # Before the service is contacted.
     evaluator = backend.evaluator(locals())
-    how: dict[str, Any] = dict(
-        limits, evaluator=evaluator, mixer=chosen_mixer, readout_shots=readout_shots, seed=seed
-    )
     if dry_run:
-        planned = plan(problem, chosen, depth, **how, cost_range=known)
+        priced = replace(run, journal=None, local_search=False)
+        planned = plan(problem, chosen, depth, evaluator=evaluator, **priced.given())
         print_json(planned.to_dict()) if json else print_plan(planned)
         return
     with progress_bar() as callback:
         result = solve(
-            problem,
-            chosen,
-            depth,
-            **how,
-            journal=journal,
-            callback=callback,
-            cost_range=known,
-            local_search=local_search,
+            problem, chosen, depth, evaluator=evaluator, callback=callback, **run.given()
         )
-    try:
-        print_json(result.to_dict()) if json else print_summary(result)
-    finally:
-        if out is not None:
-            _save(result, out)
+    _show(result, out, json=json)
     if plot is not None:  # Last, so that its failure loses nothing.
         from qiskit_qaoa_params.analysis.plots import save_overview
 
         save_overview(result, plot)
 
 
-def _save(result: Result, out: Path) -> None:
+def _options(flags: dict[str, Any], **parsed: Any) -> RunOptions:
+    """The problem has its penalty already."""
+    known = arguments.cost_range(flags["cost_range"])
+    return RunOptions.among(flags | {"cost_range": known, "penalty": None} | parsed)
+
+
+def _show(result: Evaluation, out: Path | None, *, json: bool) -> None:
+    try:
+        print_json(result.to_dict()) if json else print_summary(result)
+    finally:
+        if out is not None:
+            _save(result, out)
+
+
+def _save(result: Evaluation, out: Path) -> None:
     """The result may have been paid for, so if ``out`` fails it goes wherever it can."""
     try:
         result.save(out)
@@ -170,6 +179,9 @@ def evaluate_command(
     penalty: arguments.Penalty = None,
     cost_range: arguments.CostRange = None,
     seed: arguments.Seed = None,
+    local_search: LocalSearch = False,
+    out: Out = None,
+    journal: Journal = None,
     json: arguments.Json = False,
     backend_name: backend.Name = "builtin",
     shots: backend.Shots = None,
@@ -192,10 +204,10 @@ def evaluate_command(
     noise_scale: backend.NoiseScale = None,
 ) -> None:
     """Measure the energy and the success probability of given angles."""
+    arguments.check_output(out, file, saved, journal)
     angles = arguments.angles(gammas, betas, biases, saved, mixer, warm_start)
-    problem, known = arguments.problem(file, kind, penalty), arguments.cost_range(cost_range)
+    problem, run = arguments.problem(file, kind, penalty), _options(locals(), mixer=None)
     if is_paid(backend_name) and shots is None:
         raise InputError(f"every shot on {backend_name} is paid for: give --shots as the budget")
     evaluator = backend.evaluator(locals())
-    evaluation = evaluate(problem, angles, evaluator=evaluator, seed=seed, cost_range=known)
-    print_json(evaluation.to_dict()) if json else print_summary(evaluation)
+    _show(evaluate(problem, angles, evaluator=evaluator, **run.given()), out, json=json)

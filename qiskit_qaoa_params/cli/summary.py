@@ -8,32 +8,20 @@ from rich import box
 from rich.table import Table
 
 from qiskit_qaoa_params.cli.terminal import console, printable
-from qiskit_qaoa_params.evaluators import Solution
 from qiskit_qaoa_params.execution import Ledger
-from qiskit_qaoa_params.problems import ConstrainedModel, Formula, MaxCut, Problem
+from qiskit_qaoa_params.problems import Problem
 from qiskit_qaoa_params.solver.cautions import failure_and_rest
 from qiskit_qaoa_params.solver.forecast.curve import Forecast
 from qiskit_qaoa_params.solver.plan import Plan
 from qiskit_qaoa_params.solver.result import Evaluation, Result
-from qiskit_qaoa_params.solver.words import (
-    noise_in_words,
-    nonzero_in_words,
-    score_in_words,
-    search_in_words,
-    values_in_words,
-)
+from qiskit_qaoa_params.solver.words import Row, counted, sections, size_of
 
-Row = tuple[str, str]
-
-_MAX_LISTED = 200
 _HEADINGS = {"classical_evaluations": "classical", "qpu_seconds": "QPU s"}
 
 
 def print_summary(result: Evaluation) -> None:
     """Print the setting, the angles, the score, the best assignment and the ledger."""
-    search = result.local_search if isinstance(result, Result) else None
-    searched = search_in_words(search) if search else ()
-    _print(result, _setting(result), _angles(result), _score(result), _best(result), searched)
+    _print(result, *sections(result))
 
 
 def print_plan(plan: Plan) -> None:
@@ -68,31 +56,11 @@ def grid(rows: Iterable[Row]) -> Table:
     return table
 
 
-def size_of(problem: Problem) -> str:
-    """Return the kind and the size in the problem's own words."""
-    if isinstance(problem, ConstrainedModel):
-        return (
-            f"model to {'maximise' if problem.maximize else 'minimise'}, "
-            f"{counted(len(problem.variables), 'variable')}, "
-            f"{counted(len(problem.constraints), 'constraint')}, "
-            f"{counted(problem.num_variables, 'qubit')}, penalty {problem.penalty:g}"
-        )
-    things = "clause" if isinstance(problem, Formula) else "term"
-    variables, terms = ("node", "edge") if isinstance(problem, MaxCut) else ("variable", things)
-    counts = counted(problem.num_variables, variables), counted(problem.num_terms, terms)
-    return ", ".join([problem.kind, *counts])
-
-
-def counted(number: int, noun: str) -> str:
-    """Return ``1 edge`` or ``1,200 edges``."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def _print(run: Evaluation | Plan, *sections: Iterable[Row]) -> None:
+def _print(run: Evaluation | Plan, *parts: Iterable[Row]) -> None:
     terminal, (failures, notes) = console(), failure_and_rest(run.notes)
     for failure in failures:
         terminal.print(printable(failure), end="\n\n", style="bold")
-    rows = [row for section in map(list, sections) if section for row in (*section, ("", ""))]
+    rows = [row for section in map(list, parts) if section for row in (*section, ("", ""))]
     terminal.print(grid(rows))
     if isinstance(run, Result | Plan) and run.forecast:
         terminal.print(_forecast(run.forecast), "")
@@ -115,65 +83,6 @@ def _circuit(plan: Plan) -> Iterator[Row]:
     yield "Estimated fidelity", f"{circuit.fidelity:.3g}"
     if circuit.seconds:
         yield "Estimated QPU time", f"{plan.ledger.qpu_seconds:,.1f} s"
-
-
-def _setting(result: Evaluation) -> Iterator[Row]:
-    yield "Problem", size_of(result.problem)
-    if len(result.qubit_variables) < result.problem.num_variables:
-        yield "Qubits", f"hold the variables {_listed(result.qubit_variables)} (counted from 0)"
-    if isinstance(result, Result):
-        yield "Strategy", f"{result.strategy}, depth {result.depth}, seed {result.seed}"
-    yield "Backend", f"{result.backend}, {values_in_words(result)}"
-    if result.noise:
-        yield "Noise", noise_in_words(result)
-
-
-def _angles(result: Evaluation) -> Iterator[Row]:
-    for name in ("gammas", "betas", "biases"):
-        if (values := getattr(result.angles, name)) is not None:
-            yield name.capitalize(), _listed(f"{value:#.4g}" for value in values)
-    if not result.angles.mixer.is_product:
-        yield "Mixer", repr(result.angles.mixer)
-
-
-def _score(result: Evaluation) -> Iterator[Row]:
-    yield "Energy", score_in_words(result, "energy")
-    if result.approximation_error:
-        yield "Approximation error", f"{result.approximation_error:.2g}"
-    if isinstance(result.problem, MaxCut) and result.energy is not None:
-        error = f" ± {result.energy_error:.2g}" if result.energy_error else ""
-        yield "Expected cut", f"{0 - result.energy:.6g}{error}"
-    if isinstance(result.problem, ConstrainedModel):
-        yield "Feasible probability", score_in_words(result, "feasible_probability")
-    yield "Success probability", score_in_words(result, "success_probability")
-    yield "Approximation ratio", score_in_words(result, "approximation_ratio")
-
-
-def _best(result: Evaluation) -> Iterator[Row]:
-    best, problem = result.best, result.problem
-    if best is None:
-        return
-    if isinstance(problem, ConstrainedModel):
-        yield "Best values", nonzero_in_words(problem, best)
-        yield from _facts(best, problem)
-        return
-    yield "Best assignment", _listed(best.assignment)
-    if problem.has_names:
-        ones = (label for label, bit in zip(problem.labels, best.assignment, strict=True) if bit)
-        yield "Set to 1", _listed(ones, separator=", ") or "none"
-    yield "Best cost", f"{best.cost:.10g}"
-    yield from _facts(best, problem)
-
-
-def _facts(best: Solution, problem: Problem) -> Iterator[Row]:
-    for name, value in best.facts.items():
-        if isinstance(value, bool):
-            text = "yes" if value else "no"
-        else:  # A whole number counts terms, and a real one weighs them.
-            text = (
-                f"{value:,} of {problem.num_terms:,}" if isinstance(value, int) else f"{value:.10g}"
-            )
-        yield name.replace("_", " ").capitalize(), text
 
 
 def _forecast(forecast: Forecast) -> Table:
@@ -207,9 +116,3 @@ def _ledger(ledger: Ledger) -> Table:
 
 def _count(value: float) -> str:
     return f"{value:,}" if isinstance(value, int) else f"{value:,.1f}"
-
-
-def _listed(values: Iterable[object], separator: str = " ") -> str:
-    words = list(map(str, values))
-    rest = f" and {len(words) - _MAX_LISTED:,} more; --json has all" if words[_MAX_LISTED:] else ""
-    return separator.join(words[:_MAX_LISTED]) + rest

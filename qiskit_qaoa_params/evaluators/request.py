@@ -12,6 +12,7 @@ from qiskit_qaoa_params.ansatz.angles import Angles
 from qiskit_qaoa_params.ansatz.schedules import acting_depth
 from qiskit_qaoa_params.ansatz.vectors import Vector
 from qiskit_qaoa_params.evaluators.objectives import MEAN, Objective
+from qiskit_qaoa_params.formats import digest
 from qiskit_qaoa_params.problems import Problem
 from qiskit_qaoa_params.problems.terms import assignments
 from qiskit_qaoa_params.simulation import check_fits
@@ -42,7 +43,7 @@ class Request:
         refined: Whether an approximate simulator is to give more accurate energies than usual.
         max_seconds: The time on the device after which the service must stop the job.
         max_run_seconds: The same for this job and all later ones, as in a Session.
-        is_reduced: Whether the cost is a part of the run's, as in recursive QAOA.
+        is_reduced: Whether the cost is another than the run's own, as in recursive QAOA.
         rounding: The error that a simulator may trade for speed, as a share of the cost's range.
         drops_idle_layers: Whether a circuit may leave out last layers whose angles are all zero.
     """
@@ -65,6 +66,11 @@ class Request:
     is_reduced: bool = False
     rounding: float = 0.0
     drops_idle_layers: bool = False
+
+    @property
+    def subproblem(self) -> str | None:
+        """What a journal knows the problem by, if it is not the run's own: a digest."""
+        return digest(self.problem.to_dict()) if self.is_reduced else None
 
     @property
     def num_layers(self) -> int:

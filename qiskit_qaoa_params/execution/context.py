@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from copy import copy
 from dataclasses import replace
@@ -15,14 +15,17 @@ from qiskit_qaoa_params.ansatz.angles import Angles
 from qiskit_qaoa_params.ansatz.mixers import X_MIXER, Mixer
 from qiskit_qaoa_params.errors import InputError, whole_number
 from qiskit_qaoa_params.evaluators.builtin import BuiltinEvaluator
-from qiskit_qaoa_params.evaluators.estimate import Bits, Estimate, Solution
+from qiskit_qaoa_params.evaluators.estimate import Bits, Estimate
 from qiskit_qaoa_params.evaluators.evaluator import Evaluator
 from qiskit_qaoa_params.evaluators.objectives import MEAN, Objective, as_objective
 from qiskit_qaoa_params.evaluators.request import Request
 from qiskit_qaoa_params.evaluators.usage import Usage
+from qiskit_qaoa_params.execution.answers import STRATEGY, SUBPROBLEM, Answer
 from qiskit_qaoa_params.execution.budget import BudgetSpentError
 from qiskit_qaoa_params.execution.dispatcher import Dispatcher, StandInDispatcher
 from qiskit_qaoa_params.problems import Problem
+from qiskit_qaoa_params.problems.reduction import Lift, lifting
+from qiskit_qaoa_params.problems.scoring.samples import Samples
 from qiskit_qaoa_params.simulation.method import Method
 
 
@@ -35,6 +38,7 @@ class Context:
         noisy: Whether estimates have statistical errors.
         offers: What the evaluator gives besides energies, such as ``"z"`` or ``"gradients"``.
         mixer: The run's mixer. Angles with the plain one are evaluated with this.
+        needs_answer: Whether the user wants an assignment although no readout can be drawn.
     """
 
     def __init__(
@@ -48,7 +52,9 @@ class Context:
         self._evaluator = evaluator
         self._dispatcher = dispatcher
         self._tracker = dispatcher.tracker
-        self._is_reduced = False
+        self.needs_answer = False
+        self._outer: Context | None = None
+        self._lift: Callable[[Bits], Bits] | None = None
 
     @property
     def interrupted(self) -> bool:
@@ -121,8 +127,7 @@ class Context:
         ]
         if not self._dispatcher.can_afford(sum(map(self._price, unpaid), Usage())):
             raise BudgetSpentError
-        run = self._dispatcher.run
-        return [each for request in requests for each in run(self._evaluator, request)]
+        return [each for request in requests for each in self._run(self._evaluator, request)]
 
     def evaluations_left(
         self, angles: Angles, *, jobs: int = 1, mixer_energy: bool = False
@@ -161,15 +166,26 @@ class Context:
         seed = int(self.rng.integers(1 << 62))
         return Context(problem, BuiltinEvaluator(), StandInDispatcher(self._dispatcher, seed))
 
-    def reduced(self, problem: Problem) -> Context:
-        """Return a context on a part of the problem, with the same backend, budget and journal.
+    def reduced(self, problem: Problem, lift: Lift | None = None) -> Context:
+        """Return a context on another cost, with the same backend, budget and journal.
 
-        Its energies are another cost's, so they stay out of the history, as its notes do.
+        Its energies stay out of the run's history, as its notes do. Its samples and offers are
+        lifted to this context's problem, and scored there.
+
+        Args:
+            problem: A part of this context's problem, or another cost on the same variables.
+            lift: Turns an assignment of ``problem`` into one of this context's. By default it is
+                kept as it is, if the two have as many variables. Otherwise, without a lift,
+                samples are not counted as answers and ``offer`` is refused.
+
+        Returns:
+            The context.
         """
-        if problem is self.problem:
+        if problem is self.problem and lift is None:
             return self
         smaller = copy(self)
-        smaller.problem, smaller._is_reduced = problem, True
+        smaller.problem, smaller._outer, smaller.needs_answer = problem, self, False
+        smaller._lift = lifting(problem, self.problem, lift)
         return smaller
 
     def can_sample(self, depth: int) -> bool:
@@ -197,13 +213,26 @@ class Context:
         shots = int(min(self._evaluator.shots or shots, dispatcher.left.shots))
         if shots < 1:
             raise BudgetSpentError
-        (estimate,) = dispatcher.run(sampler, replace(request, shots=shots), asked=False)
+        (estimate,) = self._run(sampler, replace(request, shots=shots), asked=False)
         assert estimate.samples is not None
         return estimate.samples
 
-    def offer(self, assignment: Sequence[int]) -> None:
-        """Enter an assignment that was worked out, not measured, for the result's best."""
-        self._tracker.offered = Solution(list(assignment), self.problem.cost(assignment))
+    def offer(self, assignment: Sequence[int], source: str = STRATEGY) -> None:
+        """Enter an assignment that was worked out, not measured. The run keeps the best of all.
+
+        Args:
+            assignment: 0 or 1 for each variable of this context's problem.
+            source: What ``result.answer.source`` is to say if it is the best.
+
+        Raises:
+            InputError: It is no such assignment, or this is a reduced context without a lift.
+        """
+        self.problem.cost(assignment)  # Checks it.
+        if not self._enter(np.array([assignment], dtype=bool), source):
+            raise InputError(
+                "an assignment of a smaller problem is no answer to the whole one: give "
+                "context.reduced a lift that completes it"
+            )
 
     def book_classical(self, evaluations: int) -> None:
         """Book evaluations of a classical model or of stand-in instances."""
@@ -214,6 +243,27 @@ class Context:
         """Add a line to the result's notes."""
         if not self._is_reduced:
             self._tracker.note(text)
+
+    @property
+    def _is_reduced(self) -> bool:
+        return self._outer is not None
+
+    def _run(self, evaluator: Evaluator, request: Request, *, asked: bool = True) -> list[Estimate]:
+        estimates = self._dispatcher.run(evaluator, request, asked=asked)
+        drawn = [each.samples for each in estimates if each.samples is not None]
+        if drawn and self._is_reduced:
+            self._enter(Samples.of_shots(np.vstack(drawn)).bits, SUBPROBLEM)
+        return estimates
+
+    def _enter(self, bits: Bits, source: str) -> bool:
+        """Keep the best row as an answer to the run's own problem, if it can be lifted to that."""
+        if self._outer is not None:
+            return self._lift is not None and self._outer._enter(self._lift(bits), source)
+        costs = self.problem.terms.costs(bits)
+        best = self.problem.ranking(bits, costs)[0]
+        answer = Answer(bits[best].astype(int).tolist(), float(costs[best]), source=source)
+        self._tracker.answers.append(answer)
+        return True
 
     def _request(self, angles: Angles, objective: Objective = MEAN) -> Request:
         batch = (angles.with_default(self.mixer),)

@@ -65,7 +65,7 @@ def open_dispatcher(
         is_over = False
         try:
             yield dispatcher
-            is_over = not dispatcher.interrupted.is_set()
+            is_over = not (dispatcher.interrupted.is_set() or dispatcher.is_incomplete)
         except Exception as error:
             is_over = isinstance(error, NoReplyError)  # Nothing is left to resume with.
             with suppress(Exception):

@@ -1,4 +1,4 @@
-"""The running record of one run: its ledger, history, best samples and notes."""
+"""The running record of one run: its ledger, history, answers and notes."""
 
 from __future__ import annotations
 
@@ -6,8 +6,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from qiskit_qaoa_params.ansatz.angles import Angles
-from qiskit_qaoa_params.evaluators.estimate import Estimate, Solution
+from qiskit_qaoa_params.evaluators.estimate import Estimate
 from qiskit_qaoa_params.evaluators.usage import Usage
+from qiskit_qaoa_params.execution.answers import Answer
 from qiskit_qaoa_params.execution.ledger import Ledger
 
 
@@ -47,8 +48,7 @@ class Tracker:
         self.fraction = 0.0
         self.spent = Usage()
         self.history: list[Step] = []
-        self.solutions: list[Solution] = []  # The best sample of each estimate.
-        self.offered: Solution | None = None
+        self.answers: list[Answer] = []  # The best sample of each estimate, and each offer.
         self.notes: list[str] = []
         self._by_stage: dict[str, Usage] = {}
         self._callback = callback
@@ -70,7 +70,7 @@ class Tracker:
                 step = Step(self.stage, each.angles, each.energy, each.error, self.spent.shots)
                 self.history.append(step)
             if each.best is not None:
-                self.solutions.append(each.best)
+                self.answers.append(Answer(each.best.assignment, each.best.cost))
 
     def note(self, text: str) -> None:
         """Add a line to the notes, once."""

@@ -47,6 +47,8 @@ class Problem:
     """The number of the first variable in the input, where that had no names."""
     reading: str | None = None
     """How its file was read, where formats differ."""
+    is_constrained: bool = False
+    """Whether it tells feasible assignments from infeasible ones."""
     cardinalities: tuple[Cardinality, ...] = ()
     """The sets of variables with a fixed number of ones in every feasible assignment."""
     _labels: tuple[Hashable, ...] | None = None
@@ -102,12 +104,23 @@ class Problem:
         given = zip(self.labels, checks.in_order(values, self.labels), strict=True)
         return [checks.within(label, bit, 0, 1) for label, bit in given]
 
+    @property
+    def num_value_bits(self) -> int:
+        """How many of the first bits make up an answer. The others are a model's slack bits."""
+        return self.num_variables
+
+    def feasible_costs(self, bits: NDArray[np.bool_]) -> NDArray[np.float64]:
+        """Return the cost of each row of bits as an answer: infinity if it breaks a constraint."""
+        return self.terms.costs(bits)
+
     def canonical(self, bits: NDArray[np.bool_]) -> NDArray[np.bool_]:
         """Return the rows so that those with the same meaning are equal."""
         return bits
 
     def ranking(self, bits: NDArray[np.bool_], costs: NDArray[np.float64]) -> NDArray[np.intp]:
         """Return the order of rows of bits with these costs, from the best to the worst."""
+        if self.is_constrained:  # The feasible ones come first.
+            return np.lexsort((costs, self.feasible_costs(bits)))
         return costs.argsort(kind="stable")
 
     def may_hold(self, origins: Sequence[tuple[int | None, int]]) -> bool:

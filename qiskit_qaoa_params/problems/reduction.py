@@ -2,10 +2,40 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+from numpy.typing import NDArray
+
 from qiskit_qaoa_params.problems.problem import Problem
+
+Lift = Callable[[list[int]], Sequence[int]]
+Origins = tuple[tuple[int | None, int], ...]
+
+
+class Subproblem(Problem):
+    """Each of its assignments stands for one of ``whole``, as costly and as feasible."""
+
+    def __init__(self, cost: Problem, whole: Problem, origins: Origins) -> None:
+        terms = cost.terms
+        super().__init__(
+            cost.num_variables,
+            clauses=terms.clauses,
+            products=terms.products,
+            constant=terms.constant,
+        )
+        self.whole, self._origins, self.is_constrained = whole, origins, whole.is_constrained
+
+    def lift(self, bits: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """Return the assignment of the whole for each row."""
+        columns = [-1 if left is None else left for left, _ in self._origins]
+        flips = np.array([bit for _, bit in self._origins], dtype=bool)
+        return np.asarray(np.pad(bits, [(0, 0), (0, 1)])[:, columns] ^ flips)
+
+    def feasible_costs(self, bits: NDArray[np.bool_]) -> NDArray[np.float64]:
+        """Return those of the whole."""
+        return self.whole.feasible_costs(self.lift(bits))
 
 
 @dataclass(frozen=True)
@@ -13,17 +43,21 @@ class Reduction:
     """What is left of a problem.
 
     Attributes:
-        problem: The cost, up to a constant, on the variables that are left.
+        problem: The cost on the variables that are left.
         origins: For each original variable, the one that it follows, if any, and a bit to add.
+        whole: The original problem.
     """
 
     problem: Problem
-    origins: tuple[tuple[int | None, int], ...]
+    origins: Origins
+    whole: Problem
 
     @classmethod
     def of(cls, problem: Problem) -> Reduction:
         """Return the whole problem."""
-        return cls(problem, tuple((variable, 0) for variable in range(problem.num_variables)))
+        return cls(
+            problem, tuple((variable, 0) for variable in range(problem.num_variables)), problem
+        )
 
     def fixed(self, variables: Sequence[int], parity: int) -> Reduction:
         """Return what is left once one variable, or the sum of two, has this parity."""
@@ -43,12 +77,29 @@ class Reduction:
             if new or true * (gone + 1) not in literals
         ]
         left, used = Problem(
-            self.problem.num_variables, clauses=clauses, products=products
+            self.problem.num_variables, clauses=clauses, products=products, constant=terms.constant
         ).compact()
         place: dict[int | None, int] = {old: index for index, old in enumerate(used)}
         tied = ((kept, bit ^ parity) if old == gone else (old, bit) for old, bit in self.origins)
-        return Reduction(left, tuple((place.get(old), bit) for old, bit in tied))
+        origins = tuple((place.get(old), bit) for old, bit in tied)
+        return Reduction(Subproblem(left, self.whole, origins), origins, self.whole)
 
     def expanded(self, bits: Sequence[int]) -> list[int]:
         """Return the original variables' bits, given those of the ones that are left."""
         return [bit ^ (0 if left is None else bits[left]) for left, bit in self.origins]
+
+
+def lifting(
+    part: Problem, whole: Problem, lift: Lift | None
+) -> Callable[[NDArray[np.bool_]], NDArray[np.bool_]] | None:
+    """Return what turns rows of bits of ``part`` into those of ``whole``, if that is known."""
+
+    def lift_each(bits: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        assert lift is not None
+        return np.array([whole._bits(lift(row)) for row in bits.astype(int).tolist()])
+
+    if lift is not None:
+        return lift_each
+    if isinstance(part, Subproblem) and part.whole is whole:
+        return part.lift
+    return np.asarray if part.num_variables == whole.num_variables else None

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from qiskit_qaoa_params.solver.result import Score
+from qiskit_qaoa_params.problems.scoring.scores import Score
 
 _FAILED = "No better than a random guess"
 _SIGNIFICANCE = 2.0  # In standard errors.
 _FAINT_LEAD = 0.01  # Of the way from a guess's energy to the least cost.
 _FAINT_GAIN = 1.2  # In the success probability.
 _FLATTERING_GUESS, _NEARLY_ONE = 0.75, 0.99
+
+WEAK_PENALTY = (
+    "At this penalty an infeasible string is cheaper than the optimum, so a lower energy need not "
+    "mean a better answer. A higher penalty would mend that."
+)
 
 
 def failure(score: Score, guess: Score, error: float, shots: int | None) -> str | None:

@@ -2,24 +2,27 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import replace
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from qiskit_qaoa_params.ansatz.angles import Angles
 from qiskit_qaoa_params.errors import InputError, TooLargeError, excerpt
-from qiskit_qaoa_params.evaluators import Estimate, Evaluator
+from qiskit_qaoa_params.evaluators import Evaluator
 from qiskit_qaoa_params.evaluators.registry import as_evaluator
 from qiskit_qaoa_params.evaluators.request import Request
-from qiskit_qaoa_params.execution.budget import BudgetSpentError
-from qiskit_qaoa_params.execution.dispatcher import Dispatcher, checked_seed
-from qiskit_qaoa_params.execution.opening import earlier_problem, open_dispatcher, session_budget
+from qiskit_qaoa_params.execution.budget import Budget, BudgetSpentError
+from qiskit_qaoa_params.execution.dispatcher import Dispatcher
+from qiskit_qaoa_params.execution.opening import session_budget
 from qiskit_qaoa_params.formats import digest
 from qiskit_qaoa_params.problems import Problem
+from qiskit_qaoa_params.solver.finishing import Finishing
+from qiskit_qaoa_params.solver.options import RunOptions
+from qiskit_qaoa_params.solver.readout import Reading
 from qiskit_qaoa_params.solver.result import Evaluation
-from qiskit_qaoa_params.solver.scoring import Provenance, Scorer
+from qiskit_qaoa_params.solver.run import Run
 
 if TYPE_CHECKING:
     from qiskit.providers import BackendV2
@@ -32,6 +35,9 @@ def evaluate(
     evaluator: Evaluator | str | BackendV2 | None = None,
     seed: int | None = None,
     cost_range: Sequence[float] | None = None,
+    journal: str | os.PathLike[str] | None = None,
+    local_search: bool = False,
+    penalty: float | None = None,
 ) -> Evaluation:
     """Measure the energy, the success probability and the approximation ratio with one circuit.
 
@@ -42,61 +48,79 @@ def evaluate(
         seed: Makes samples repeatable.
         cost_range: The least and the greatest cost, if you know them. They serve only to score a
             problem that is too large to enumerate.
+        journal: A file that records the job. If it exists, the job is not run again. A paid
+            evaluation keeps one in the user's data folder by default.
+        local_search: Also improve the samples classically, and as many random strings.
+        penalty: For a constrained model, in place of its own.
+
+    Returns:
+        The score of the angles, the best assignment measured, and the ledger.
 
     Raises:
         InputError: An argument is wrong, or the problem is too large for the backend.
     """
     if not isinstance(angles, Angles):
         raise InputError(f"angles must be an Angles, not {excerpt(angles)}")
-    checked_seed(seed)
-    evaluator = as_evaluator(evaluator)
-    scorer = Scorer(problem, evaluator, cost_range)
-    angles = replace(angles, mixer=scorer.on_qubits(angles.mixer))
-    identity = partial(_identity, scorer.compact, angles, evaluator)
-    if earlier := earlier_problem(scorer.problem, evaluator, identity, seed=seed):
-        scorer = Scorer(earlier, evaluator, cost_range)
+    options = RunOptions.among(locals())
+    with closing(as_evaluator(evaluator)) as backend:
+        return Evaluating(problem, angles, backend, options).perform()
 
-    is_known = evaluator.ideal and not evaluator.noisy  # The success probability, that is.
-    distribution = "distribution" in evaluator.offers and not is_known
-    request = Request(scorer.compact, (angles,), evaluator.shots, distribution=distribution)
-    evaluator.check(request, "this evaluation")
-    estimate, dispatcher = _measured(evaluator, request, seed)
-    tracker = dispatcher.tracker
-    score, ideal = scorer.measured(estimate), scorer.ideal(angles)
-    if ideal and evaluator.ideal:
-        score = score.filled_from(ideal)
-    source = Provenance.of(evaluator, request, estimate)
-    if scorer.is_too_rough(source):
-        raise TooLargeError(
-            f"no approximation is good enough for these angles on {scorer.compact.num_variables:,} "
-            f"qubits: {source.method} may be off by {source.approximation_error:.2g}"
+
+class Evaluating(Run[Evaluation]):
+    """The run of :func:`evaluate`: its angles are given, and its one job is its readout."""
+
+    def __init__(
+        self, problem: Any, angles: Angles, evaluator: Evaluator, options: RunOptions
+    ) -> None:
+        self._given = angles
+        super().__init__(problem, evaluator, options)
+
+    def prepare(self, problem: Problem) -> None:
+        """Also check the one request."""
+        super().prepare(problem)
+        evaluator = self.evaluator
+        self._angles = replace(self._given, mixer=self.encoding.on_qubits(self._given.mixer))
+        is_known = evaluator.ideal and not evaluator.noisy  # The success probability, that is.
+        distribution = "distribution" in evaluator.offers and not is_known
+        self._request = Request(
+            self.encoding.compact, (self._angles,), evaluator.shots, distribution=distribution
         )
-    return Evaluation(
-        **scorer.fields(angles, score, source, ideal, tracker, dispatcher.seed, estimate)
-    )
+        evaluator.check(self._request, "this evaluation")
+        self._notes = evaluator.prepare(self._request)
 
+    @property
+    def budget(self) -> Budget:
+        """No more than the time that the user's own Session has left."""
+        return session_budget(self.evaluator)
 
-def _identity(problem: Problem, angles: Angles, evaluator: Evaluator) -> dict[str, Any]:
-    given = {"problem": problem.to_dict(), "angles": angles.to_dict()}
-    return {name: digest(value) for name, value in given.items()} | evaluator.settings()
+    def identity(self) -> dict[str, Any]:
+        """Return the problem, the angles and the backend's settings."""
+        given = {"problem": self.encoding.compact.to_dict(), "angles": self._angles.to_dict()}
+        return {name: digest(value) for name, value in given.items()} | self.evaluator.settings()
 
+    def search(self, dispatcher: Dispatcher) -> Angles:
+        """Return the given angles."""
+        return self._angles
 
-def _measured(
-    evaluator: Evaluator, request: Request, seed: int | None
-) -> tuple[Estimate, Dispatcher]:
-    identity = partial(_identity, request.problem, request.batch[0], evaluator)
-    with closing(evaluator):
-        notes = evaluator.prepare(request)
-        with open_dispatcher(
-            evaluator, identity, session_budget(evaluator), seed=seed
-        ) as dispatcher:
-            dispatcher.tracker.stage = "evaluation"
-            for note in notes:
-                dispatcher.tracker.note(note)
-            try:
-                (estimate,) = dispatcher.run(evaluator, request)
-            except BudgetSpentError:
-                dispatcher.require_a_reply()
-                raise InputError("your Session has too little time left for this job") from None
-            dispatcher.settle(evaluator)
-    return estimate, dispatcher
+    def read_out(self, angles: Angles, dispatcher: Dispatcher) -> Reading:
+        """Run the job."""
+        dispatcher.tracker.stage = "evaluation"
+        for note in self._notes:
+            dispatcher.tracker.note(note)
+        try:
+            (estimate,) = dispatcher.run(self.evaluator, self._request)
+        except BudgetSpentError:
+            dispatcher.require_a_reply()
+            raise InputError("your Session has too little time left for this job") from None
+        dispatcher.settle(self.evaluator)
+        return Reading.of(self.evaluator, self._request, estimate, estimate)
+
+    def finish(self, reading: Reading, dispatcher: Dispatcher) -> Evaluation:
+        """Return the evaluation, unless a simulator could give only too rough a one."""
+        if reading.is_too_rough:
+            size, (method, error) = self.encoding.compact.num_variables, reading.source
+            raise TooLargeError(
+                f"no approximation is good enough for these angles on {size:,} qubits: {method} "
+                f"may be off by {error:.2g}"
+            )
+        return Finishing(self, reading, dispatcher).result(Evaluation)

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from contextlib import closing
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
+from qiskit_qaoa_params.ansatz.angles import Angles
 from qiskit_qaoa_params.ansatz.mixers import Mixer
 from qiskit_qaoa_params.errors import TooLargeError
 from qiskit_qaoa_params.evaluators import Evaluator, Usage
@@ -19,7 +20,9 @@ from qiskit_qaoa_params.problems import Problem
 from qiskit_qaoa_params.solver.forecast.curve import Forecast
 from qiskit_qaoa_params.solver.forecast.depth import choose_depth, warn_of_noise
 from qiskit_qaoa_params.solver.forecast.forecaster import Forecaster
-from qiskit_qaoa_params.solver.run import DEFAULT_DEPTH, Depth, Run, budgeted, checked_limits
+from qiskit_qaoa_params.solver.options import RunOptions
+from qiskit_qaoa_params.solver.readout import Reading
+from qiskit_qaoa_params.solver.search import DEFAULT_DEPTH, Depth, Search
 from qiskit_qaoa_params.strategies import Strategy
 from qiskit_qaoa_params.strategies.registry import DEFAULT_STRATEGY
 
@@ -81,68 +84,97 @@ def plan(
     readout_shots: int | None = None,
     seed: int | None = None,
     cost_range: Sequence[float] | None = None,
+    penalty: float | None = None,
 ) -> Plan:
     """Price :func:`solve` with the same arguments. No job is sent.
 
     The strategy runs against random bits, and each job is booked at the backend's price.
 
+    Args:
+        problem: A ``Problem``, or anything that :func:`as_problem` takes.
+        strategy: A strategy, or its name.
+        depth: The number of layers, or ``"auto"``.
+        evaluator: The backend whose prices to use.
+        mixer: A mixer or its name, in place of the X mixer.
+        max_shots: The most shots.
+        max_evaluations: The most evaluations.
+        max_qpu_seconds: The most time on the device.
+        readout_shots: The shots of the last measurement, or 0 for none.
+        seed: Makes the plan repeatable.
+        cost_range: The least and the greatest cost, for the forecast's ratios.
+        penalty: For a constrained model, in place of its own.
+
+    Returns:
+        The ledger to expect, the size of the circuit, and a forecast if the backend has noise.
+
     Raises:
         InputError: As ``solve`` would.
     """
-    tracker, limits = Tracker(), checked_limits(max_shots, max_evaluations, max_qpu_seconds)
-    with closing(budgeted(evaluator, limits)) as evaluator:
-        run = Run(
-            problem,
-            strategy,
-            depth,
-            evaluator,
-            mixer=mixer,
-            limits=limits,
-            cost_range=cost_range,
-            dry=True,
-            readout_shots=readout_shots,
-        )
-        dispatcher = Dispatcher(tracker, checked_seed(seed), run.budget)
-        forecast = (
-            choose_depth(run, dispatcher, dry=True) if run.is_auto else _foresee(run, tracker)
-        )
-        if evaluator.noisy:
+    options = RunOptions.among(locals())
+    with closing(options.budgeted(evaluator)) as backend:
+        return Planning(problem, strategy, depth, backend, options).perform()
+
+
+class Planning(Search[Plan]):
+    """The run of :func:`plan`, which books each job at its price and sends none."""
+
+    is_dry = True
+
+    @contextmanager
+    def open(self) -> Iterator[Dispatcher]:
+        """Yield a dispatcher without a journal."""
+        yield Dispatcher(Tracker(), checked_seed(self.options.seed), self.budget)
+
+    def search(self, dispatcher: Dispatcher) -> Angles:
+        """Run the strategy against random bits, and return angles of the right shape."""
+        tracker = dispatcher.tracker
+        self._forecast = choose_depth(self, dispatcher) if self.is_auto else _foresee(self, tracker)
+        if self.evaluator.noisy:
             before: list[int] = []
-            pretended = DryRunEvaluator(evaluator, lambda: before.append(len(tracker.notes)))
-            run.search(pretended, dispatcher)
+            pretended = DryRunEvaluator(self.evaluator, lambda: before.append(len(tracker.notes)))
+            self.run_strategy(pretended, dispatcher)
             # What a strategy notes once it has seen random bits is not true.
             del tracker.notes[min(before, default=len(tracker.notes)) :]
         else:
             tracker.note("Exact values cost no shots, and their number depends on the convergence.")
-            if most := run.strategy.most_samples(run.scorer.compact):
-                room = run.budget.shots - run.readout.shots
+            if most := self.strategy.most_samples(self.encoding.compact):
+                room = self.budget.shots - self.readout.shots
                 tracker.book(Usage(shots=int(min(most, room))), stage="samples, at most")
-        tracker.stage = "readout"
-        run.readout.grow(run.typical.batch[0], dispatcher)
-        tracker.book(run.readout.price(dispatcher))
-    if dispatcher.interrupted.is_set():
-        raise KeyboardInterrupt
-    return Plan(
-        problem=run.scorer.problem,
-        strategy=run.strategy.name,
-        depth=run.depth,
-        backend=evaluator.name,
-        shots=evaluator.shots,
-        limits=run.limits,
-        ledger=tracker.ledger,
-        circuit=run.footprint,
-        notes=tuple(tracker.notes),
-        forecast=forecast,
-    )
+        return self.typical.batch[0]
+
+    def read_out(self, angles: Angles, dispatcher: Dispatcher) -> Reading:
+        """Book the readout's price."""
+        self.readout.grow(angles, dispatcher)
+        dispatcher.tracker.book(self.readout.price(dispatcher), stage="readout")
+        return Reading(angles)
+
+    def finish(self, reading: Reading, dispatcher: Dispatcher) -> Plan:
+        """Return the plan. Half of one is of no use, so Ctrl-C passes through."""
+        if dispatcher.interrupted.is_set():
+            raise KeyboardInterrupt
+        return Plan(
+            problem=self.encoding.problem,
+            strategy=self.strategy.name,
+            depth=self.depth,
+            backend=self.evaluator.name,
+            shots=self.evaluator.shots,
+            limits=self.limits,
+            ledger=dispatcher.tracker.ledger,
+            circuit=self.footprint,
+            notes=tuple(dispatcher.tracker.notes),
+            forecast=self._forecast,
+        )
 
 
-def _foresee(run: Run, tracker: Tracker) -> Forecast | None:
+def _foresee(run: Planning, tracker: Tracker) -> Forecast | None:
     """Return the forecast for a run of a given depth, if there is noise and one can be made."""
     if run.footprint is None or run.evaluator.ideal:
         return None
     found = None
     try:
-        found = Forecaster(run.scorer, run.evaluator, run.mixer).forecast(also=run.depth)
+        found = Forecaster(run.encoding.compact, run.ideal, run.evaluator, run.mixer).forecast(
+            also=run.depth
+        )
     except TooLargeError as error:
         tracker.note(f"There is no forecast: {error}.")
     for note in found.notes if found else ():

@@ -5,35 +5,74 @@ Values seen during the search were chosen for being low, so only fresh ones are 
 
 from __future__ import annotations
 
+import math
 from bisect import bisect_left
 from dataclasses import replace
+from typing import NamedTuple
 
 from qiskit_qaoa_params.ansatz.angles import Angles
-from qiskit_qaoa_params.errors import InputError
+from qiskit_qaoa_params.errors import InputError, TooLargeError
 from qiskit_qaoa_params.evaluators import Estimate, Evaluator, Usage
 from qiskit_qaoa_params.evaluators.evaluator import checked_shots
 from qiskit_qaoa_params.evaluators.request import Request
 from qiskit_qaoa_params.execution.budget import Budget
 from qiskit_qaoa_params.execution.dispatcher import Dispatcher, charged_wait
 from qiskit_qaoa_params.execution.tracker import Tracker
-from qiskit_qaoa_params.solver.result import Score
-from qiskit_qaoa_params.solver.scoring import Provenance, Scorer
+from qiskit_qaoa_params.problems import Problem
+from qiskit_qaoa_params.simulation.method import ROUGHEST
+from qiskit_qaoa_params.simulation.selection import MAX_WORK
 
 DEFAULT_READOUT_SHOTS = 1024
 _SPARE_SECONDS = 1  # For each job of a readout that has grown.
-_TOO_ROUGH = "The energy is not stated: {} may be off by over 5% of the cost's range."
+_MAX_WORK = 8 * MAX_WORK
+_MAX_NOISY_WORK = 64 * MAX_WORK  # Draws of errors run on every core.
+
+
+class Provenance(NamedTuple):
+    """What gave an energy, and how far that may be from the truth apart from shot noise."""
+
+    method: str | None = None
+    approximation_error: float | None = None
+
+
+class Reading(NamedTuple):
+    """What is known of some angles from the backend itself.
+
+    Attributes:
+        angles: The angles.
+        own: The estimate that gives their energy, if there is one.
+        last: The last measurement, which has the samples if any has.
+        source: Where ``own`` comes from.
+        is_too_rough: Whether that is an approximation of ours, too far off to be worth stating.
+    """
+
+    angles: Angles
+    own: Estimate | None = None
+    last: Estimate | None = None
+    source: Provenance = Provenance()
+    is_too_rough: bool = False
+
+    @classmethod
+    def of(cls, evaluator: Evaluator, request: Request, own: Estimate, last: Estimate) -> Reading:
+        """Return the reading in which ``own`` is this evaluator's reply to this request."""
+        method, error = evaluator.method(request), evaluator.error(request, own)
+        is_ours = evaluator.methods(request.problem) is not None or method == "noisy-tensor-network"
+        is_too_rough = is_ours and error > ROUGHEST * request.problem.cost_range
+        source = Provenance(method, None if math.isnan(error) else error)
+        return cls(request.batch[0], own, last, source, is_too_rough)
 
 
 class Readout:
     """Plans the readout before the search, so that its price can be held back, and runs it after.
 
     Args:
-        scorer: Scores the measurements.
+        problem: The problem, on its qubits.
         evaluator: The run's backend.
         typical: Any angles of the final shape.
         shots: The shots asked for, or ``None`` for the default.
         budget: The whole run's.
         is_shared: Whether the search draws shots too.
+        has_state: Whether the problem's statevector can be simulated.
 
     Attributes:
         shots: The shots that it will draw. They may :meth:`grow` after the search.
@@ -41,23 +80,24 @@ class Readout:
 
     def __init__(
         self,
-        scorer: Scorer,
+        problem: Problem,
         evaluator: Evaluator,
         typical: Angles,
         shots: int | None,
         budget: Budget,
         *,
         is_shared: bool,
+        has_state: bool,
     ) -> None:
-        self._scorer = scorer
+        self._problem, self._has_state = problem, has_state
         self._evaluator = evaluator
         self._typical = typical
         self._note: str | None = None
         self.shots = DEFAULT_READOUT_SHOTS
         if shots is not None:
             self.shots = checked_shots("readout_shots", shots, minimum=0)
-        if not (affordable := scorer.affordable_shots(typical)):
-            self.shots = 0  # The scorer says why.
+        if not (affordable := self._quick_shots()):
+            self.shots = 0  # The result's notes say why.
         elif shots is None and affordable < self.shots:
             self.shots = int(affordable)
             self._note = f"The readout was cut to {self.shots} shots, which are slow to simulate."
@@ -92,8 +132,8 @@ class Readout:
         if self._note:
             dispatcher.tracker.note(self._note)
 
-    def measure(self, angles: Angles, dispatcher: Dispatcher) -> list[Estimate]:
-        """Run the readout, and return the evaluator's own estimate and then its sampler's."""
+    def measure(self, angles: Angles, dispatcher: Dispatcher) -> Reading:
+        """Run the readout: the evaluator's own estimate, and then its sampler's."""
         was_interrupted = dispatcher.interrupted.is_set()
         if was_interrupted and self._evaluator.quick:
             # A resumed run must not find it in the journal.
@@ -110,50 +150,38 @@ class Readout:
             dispatcher.tracker.note("There is no readout: what was left did not pay for it.")
         if was_interrupted:
             dispatcher.interrupted.set()
-        return estimates
+        if not estimates:
+            return self._from_the_search(angles, dispatcher.tracker)
+        return Reading.of(*jobs[0], estimates[0], estimates[-1])
 
-    def score(
-        self, angles: Angles, estimates: list[Estimate], ideal: Score | None, tracker: Tracker
-    ) -> tuple[Score, Provenance]:
-        """Return the best that is known of the angles on this backend, and where it comes from."""
+    def _from_the_search(self, angles: Angles, tracker: Tracker) -> Reading:
+        """An exact value is as good from the search. Its approximation error was not kept."""
         evaluator = self._evaluator
-        if ideal and evaluator.matches_simulator and not (evaluator.noisy and estimates):
-            if estimates:  # Past the statevector, shots tell what the method does not.
-                ideal = ideal.filled_from(self._scorer.measured(estimates[-1]))
-            return ideal, self._scorer.source(angles)
-        if estimates:
-            source = Provenance.of(*self._jobs(angles, self.shots)[0], estimates[0])
-            if self._scorer.is_too_rough(source):
-                tracker.note(_TOO_ROUGH.format(source.method))
-                return Score(), Provenance()
-        elif evaluator.methods(self._scorer.compact) and not evaluator.noisy:
-            score, source = self._scorer.by_own_method(angles)
-            if score.energy is None and self._scorer.can_simulate:  # Else the scorer says why.
-                tracker.note(_TOO_ROUGH.format("the method"))
-            return score, source
-        elif not (evaluator.noisy or evaluator.matches_simulator) and (
-            seen := [s for s in tracker.history if s.angles == angles]
-        ):
-            # An exact value is as good from the search. Its approximation error was not kept.
-            estimates = [Estimate(angles=angles, energy=seen[-1].energy)]
-            source = Provenance(evaluator.method(self._own_request(angles)))
-        else:
-            if not evaluator.methods(self._scorer.compact):
-                tracker.note("Without a readout, the energy on this backend is not known.")
-            return Score(), Provenance()
-        # The evaluator's own estimate is mitigated or exact where it can be.
-        score, sampled = self._scorer.measured(estimates[0]), self._scorer.measured(estimates[-1])
-        if ideal and evaluator.ideal and ideal.success_probability is not None:
-            score = replace(score, success_probability=None, feasible_probability=None)
-            return score.filled_from(ideal), source
-        return score.filled_from(sampled), source
+        seen = [step.energy for step in tracker.history if step.angles == angles]
+        is_simulated = evaluator.matches_simulator or evaluator.methods(self._problem)
+        if evaluator.noisy or is_simulated or not seen:
+            return Reading(angles)
+        source = Provenance(evaluator.method(self._own_request(angles)))
+        return Reading(angles, Estimate(angles=angles, energy=seen[-1]), source=source)
+
+    def _quick_shots(self) -> float:
+        """How many shots the backend draws in good time."""
+        angles = self._typical
+        if (methods := self._evaluator.methods(self._problem)) is None:
+            try:
+                work = self._evaluator.work(Request(self._problem, (angles,), 1))
+            except TooLargeError:  # A dry run prices what it could not simulate.
+                work = 0
+            return max(1, _MAX_NOISY_WORK // work) if work else math.inf
+        method = methods.find(angles.depth, ["samples"], angles.mixer)
+        if method is None:
+            return math.inf if self._has_state else 0
+        return max(1, _MAX_WORK // max(method.shot_work(angles.depth), 1))
 
     def _own_request(self, angles: Angles) -> Request:
         evaluator = self._evaluator
         has_distribution = "distribution" in evaluator.offers
-        return Request(
-            self._scorer.compact, (angles,), evaluator.shots, distribution=has_distribution
-        )
+        return Request(self._problem, (angles,), evaluator.shots, distribution=has_distribution)
 
     def _price(self, shots: int, dispatcher: Dispatcher) -> Usage:
         return sum((dispatcher.price(*job) for job in self._jobs(self._typical, shots)), Usage())
@@ -177,12 +205,12 @@ class Readout:
             return []
         evaluator, sampler = self._evaluator, self._evaluator.sampler
         jobs = []
-        is_scored = self._scorer.can_simulate or evaluator.methods(self._scorer.compact)
+        is_scored = self._has_state or evaluator.methods(self._problem)
         is_known = evaluator.matches_simulator and not evaluator.noisy and is_scored
         if not is_known and (sampler is not evaluator or evaluator.shots is None):
             jobs.append((evaluator, self._own_request(angles)))
         if sampler is not None:
-            jobs.append((sampler, Request(self._scorer.compact, (angles,), shots)))
+            jobs.append((sampler, Request(self._problem, (angles,), shots)))
         return [(each, replace(request, drops_idle_layers=True)) for each, request in jobs]
 
     def _fit(self, unspent: Dispatcher, is_shared: bool) -> None:

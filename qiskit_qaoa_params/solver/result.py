@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import html
 import json
 import os
 import platform
-from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Hashable
+from dataclasses import asdict, dataclass, field
 from functools import cache
 from importlib import metadata
 from typing import TYPE_CHECKING, Any, ClassVar, Self
@@ -18,25 +17,19 @@ from numpy.typing import NDArray
 from qiskit_qaoa_params.ansatz.angles import Angles
 from qiskit_qaoa_params.ansatz.schedules import acting_depth
 from qiskit_qaoa_params.ansatz.vectors import Vector
+from qiskit_qaoa_params.classical.local_search import LocalSearch
 from qiskit_qaoa_params.errors import InputError, excerpt, whole_number
 from qiskit_qaoa_params.evaluators import Solution
 from qiskit_qaoa_params.evaluators.registry import target_of
 from qiskit_qaoa_params.execution import Ledger
+from qiskit_qaoa_params.execution.answers import MEASURED, STRATEGY, Answer
 from qiskit_qaoa_params.execution.tracker import Step
 from qiskit_qaoa_params.formats import read_json, write_text
 from qiskit_qaoa_params.problems import ConstrainedModel, Problem, problem_from_dict
-from qiskit_qaoa_params.solver import samples
-from qiskit_qaoa_params.solver.cautions import failure_and_rest
+from qiskit_qaoa_params.problems.scoring.samples import Samples
+from qiskit_qaoa_params.problems.scoring.scores import Score
+from qiskit_qaoa_params.solver import words
 from qiskit_qaoa_params.solver.forecast.curve import Forecast
-from qiskit_qaoa_params.solver.local_search import LocalSearch
-from qiskit_qaoa_params.solver.samples import Sample
-from qiskit_qaoa_params.solver.words import (
-    noise_in_words,
-    nonzero_in_words,
-    score_in_words,
-    search_in_words,
-    values_in_words,
-)
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
@@ -47,29 +40,23 @@ FORMAT = 1
 _PACKAGES = ("qiskit-qaoa-params", "qiskit", "qiskit-aer", "qiskit-ibm-runtime", "numpy", "scipy")
 
 
-@dataclass(frozen=True, kw_only=True)
-class Score:
-    """How good a state is. What is not known is ``None``.
+@dataclass(frozen=True)
+class Sample:
+    """One assignment that was measured.
 
     Attributes:
-        energy: ``⟨C⟩``.
-        energy_error: Its standard error, 0 if it is exact.
-        success_probability: The probability of measuring an assignment of cost ``C_min``, or of a
-            constrained model a feasible optimum.
-        approximation_ratio: ``(C_max - ⟨C⟩) / (C_max - C_min)``, and 1 for a constant cost.
-        feasible_probability: For a constrained model, that of meeting every constraint.
+        values: Each variable's value, by its label.
+        cost: Its cost.
+        count: The shots that gave it.
+        facts: What it achieves in the problem's own language.
+        assignment: The bits in variable order.
     """
 
-    energy: float | None = None
-    energy_error: float | None = None
-    success_probability: float | None = None
-    approximation_ratio: float | None = None
-    feasible_probability: float | None = None
-
-    def filled_from(self, other: Score) -> Score:
-        """Return it with the other's probabilities where it has none."""
-        names = ("success_probability", "feasible_probability")
-        return replace(self, **{n: getattr(other, n) for n in names if getattr(self, n) is None})
+    values: dict[Hashable, int]
+    cost: float
+    count: int
+    facts: dict[str, float | bool]
+    assignment: list[int] = field(repr=False)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -85,7 +72,10 @@ class Evaluation(Score):
         qubit_variables: The variable that each qubit holds. Unused variables have no qubit.
         ideal: The score of the same angles without any noise, if the problem can be simulated.
         random_guess: The score of a string drawn evenly, from those that an XY mixer reaches.
-        best: The best assignment measured, a feasible one if any was. Unused variables are 0.
+        best: The best assignment that was measured or that the strategy gave, and a feasible one if
+            any was. Unused variables are 0.
+        answer: The best assignment from any source, local search too, and which source that is.
+        local_search: What local search made of the samples, if it was asked for.
         ledger: What was spent.
         notes: Remarks on the run, such as why a value is not known.
         noise: The noise that was simulated: its settings, its device, or its model's digest.
@@ -113,6 +103,8 @@ class Evaluation(Score):
     distribution: tuple[tuple[float, float], ...] | None = None
     qubit_counts: dict[str, int] | None = None
     random_guess: Score | None = None
+    answer: Answer | None = None
+    local_search: LocalSearch | None = None
 
     @property
     def depth(self) -> int:
@@ -127,31 +119,45 @@ class Evaluation(Score):
     @property
     def counts(self) -> dict[str, int] | None:
         """The shots as Qiskit counts them: variable 0 comes last, and an unused one is 0."""
-        if self.qubit_counts is None:
-            return None
-        bits = samples.on_qubits(self.qubit_counts)
-        rows = samples.on_variables(bits, self.qubit_variables, self.problem.num_variables)
-        strings = ((row[::-1] + ord("0")).tobytes().decode() for row in rows)
-        return dict(zip(strings, self.qubit_counts.values(), strict=True))
+        samples = self._samples()
+        return None if samples is None else samples.to_counts()
 
     @property
     def samples(self) -> NDArray[np.uint8] | None:
         """The measured assignments: a row for each shot, and equal rows together."""
-        if self.qubit_counts is None:
-            return None
-        bits = samples.on_qubits(self.qubit_counts).repeat(list(self.qubit_counts.values()), axis=0)
-        return samples.on_variables(bits, self.qubit_variables, self.problem.num_variables)
+        samples = self._samples()
+        return None if samples is None else samples.shots().astype(np.uint8)
 
     def top(self, k: int = 5) -> list[Sample]:
-        """Return the ``k`` best measured assignments, with their counts and labels.
+        """Return the best measured assignments, with their counts and labels.
+
+        Args:
+            k: How many at most.
+
+        Returns:
+            The best first, and among equals the most frequent.
 
         Raises:
             InputError: There was no readout, or the result is from before they were kept.
         """
-        if self.qubit_counts is None:
+        if (samples := self._samples()) is None:
             raise InputError("this result holds no samples: it needs a readout, or shots")
-        k = whole_number("k", k, 0)
-        return samples.cheapest(self.problem, self.qubit_variables, self.qubit_counts, k)
+        problem, k = self.problem, whole_number("k", k, 0)
+        bits, same = np.unique(problem.canonical(samples.bits), axis=0, return_inverse=True)
+        times = np.bincount(same.ravel(), samples.counts)
+        bits, times = bits[order := np.argsort(-times, kind="stable")], times[order]
+        costs = problem.terms.costs(bits)
+        rows = {int(j): bits[j].astype(int).tolist() for j in problem.ranking(bits, costs)[:k]}
+        return [
+            Sample(problem.values(row), float(costs[j]), int(times[j]), problem.describe(row), row)
+            for j, row in rows.items()
+        ]
+
+    def _samples(self) -> Samples | None:
+        if self.qubit_counts is None:
+            return None
+        on_qubits = Samples.of_counts(self.qubit_counts, len(self.qubit_variables))
+        return on_qubits.on_variables(self.qubit_variables, self.problem.num_variables)
 
     def circuit(
         self, synthesis: str | None = None, *, backend: BackendV2 | str | None = None
@@ -163,6 +169,9 @@ class Evaluation(Score):
             backend: A device or its name, to transpile for as the ``circuit`` command does. Qubit
                 ``j`` then ends on ``circuit.layout.final_index_layout()[j]``. As in the
                 readout, last layers that do nothing are left out.
+
+        Returns:
+            The circuit, without measurements.
         """
         from qiskit_qaoa_params.circuits import qaoa_circuit
         from qiskit_qaoa_params.circuits.ansatz import Rotations
@@ -184,6 +193,9 @@ class Evaluation(Score):
         Args:
             target: A parameterised QAOA circuit, which may be measured and transpiled. An operator
                 stands for ``qaoa_ansatz(operator, reps=depth)``.
+
+        Returns:
+            A value for each of its parameters, in their order.
 
         Raises:
             InputError: It is another problem, has another depth, or is not plain QAOA.
@@ -213,6 +225,8 @@ class Evaluation(Score):
             "ideal": _plain_score(self.ideal),
             "random_guess": _plain_score(self.random_guess),
             "best": self.best and self._plain(self.best),
+            "answer": self.answer and self._plain(self.answer) | {"source": self.answer.source},
+            "local_search": self.local_search and self.local_search.to_dict(self._plain),
             "distribution": self.distribution and list(map(list, self.distribution)),
             "ledger": self.ledger.to_dict(),
             "notes": list(self.notes),
@@ -230,12 +244,22 @@ class Evaluation(Score):
         return data
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the whole result as JSON."""
+        """Write the whole result as JSON.
+
+        Args:
+            path: The file, which is replaced if it exists.
+        """
         write_text(path, json.dumps(self.to_dict(), allow_nan=False) + "\n")
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
         """Read what ``save`` wrote, or what ``--json`` printed.
+
+        Args:
+            path: The file, from this release or any earlier one.
+
+        Returns:
+            The result, with its problem.
 
         Raises:
             InputError: The file is not a result, or is from a later release.
@@ -261,6 +285,8 @@ class Evaluation(Score):
         problem = problem_from_dict(data["definition"])
         problem.first_label = int(data.get("first_label", problem.first_label))
         problem.reading = data.get("reading")
+        counts, qubits = data.get("qubit_counts"), len(data["qubit_variables"])
+        search = data.get("local_search")
         optional = {"noise", "method", "approximation_error", "feasible_probability"}
         as_they_are = ("backend", "shots", "seed", *asdict(Score()).keys() - optional)
         return {
@@ -273,9 +299,9 @@ class Evaluation(Score):
             "ledger": Ledger.from_dict(data["ledger"]),
             "notes": tuple(data["notes"]),
             "distribution": tuple((c, p) for c, p in data.get("distribution") or ()) or None,
-            "qubit_counts": samples.checked_counts(
-                data.get("qubit_counts"), len(data["qubit_variables"])
-            ),
+            "qubit_counts": counts and Samples.of_counts(counts, qubits).to_counts(),
+            "answer": _answer(data),
+            "local_search": search and LocalSearch.from_dict(search, _solution),
             **{name: data[name] for name in as_they_are},
             **{name: data.get(name) for name in optional},
         }
@@ -290,56 +316,16 @@ class Evaluation(Score):
         )
         values = {name: getattr(self, name) for name in shown}
         values["best_cost"] = self.best and self.best.cost
-        words = (
+        parts = (
             f"{name}={value:.6g}" if isinstance(value, float) else f"{name}={value!r}"
             for name, value in values.items()
             if value is not None
         )
-        return f"{type(self).__name__}({', '.join(words)})"
+        return f"{type(self).__name__}({', '.join(parts)})"
 
     def _repr_html_(self) -> str:
         """Return the table that Jupyter shows."""
-        cell = 'style="text-align: left"'
-        failures, notes = failure_and_rest(self.notes)
-        lines = [*(("Warning", f) for f in failures), *self._rows(), *(("Note", n) for n in notes)]
-        rows = (
-            f"<tr><th {cell}>{html.escape(name)}</th><td {cell}>{html.escape(text)}</td></tr>"
-            for name, text in lines
-        )
-        # Jupyter takes text between dollar signs for a formula, except under these classes.
-        return f'<table class="tex2jax_ignore mathjax_ignore">{"".join(rows)}</table>'
-
-    def _rows(self) -> Iterator[tuple[str, str]]:
-        yield (
-            "Problem",
-            "{kind}, {num_variables:,} variables, {num_terms:,} terms".format_map(
-                self.problem.summary()
-            ),
-        )
-        yield (
-            "Setting",
-            f"depth {self.depth}, {self.backend}, {values_in_words(self)}, seed {self.seed}",
-        )
-        if self.noise:
-            yield "Noise", noise_in_words(self)
-        for name in ("gammas", "betas", "biases"):
-            if (angles := getattr(self.angles, name)) is not None:
-                yield name.capitalize(), _listed(angles)
-        if not self.angles.mixer.is_product:
-            yield "Mixer", repr(self.angles.mixer)
-        for name in ("energy", "success_probability", "approximation_ratio"):
-            yield name.replace("_", " ").capitalize(), score_in_words(self, name)
-        if isinstance(self.problem, ConstrainedModel):
-            yield "Feasible probability", score_in_words(self, "feasible_probability")
-        if self.best is not None:
-            yield "Best assignment", _listed(self.best.assignment)
-            yield "Best cost", f"{self.best.cost:.10g}"
-            if isinstance(self.problem, ConstrainedModel):
-                yield "Values", nonzero_in_words(self.problem, self.best)
-                yield "Feasible", "yes" if self.best.facts["feasible"] else "no"
-                yield "Objective", f"{self.best.facts['objective']:.10g}"
-        spent = (f"{name} {n:,.12g}" for name, n in self.ledger.counts().items() if n)
-        yield "Spent", ", ".join(spent) or "nothing"
+        return words.html_table(self)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -354,7 +340,7 @@ class Result(Evaluation):
         history: Every evaluation that the strategy asked for.
         versions: Those of Python and of the packages that took part.
         forecast: The forecast that chose the depth, if one did.
-        local_search: What local search made of the readout, if it was asked for.
+        also_ran: The names of other strategies that it called on for the answer.
     """
 
     _FIRST_SHOWN = ("problem", "strategy", "backend")
@@ -366,7 +352,7 @@ class Result(Evaluation):
     history: tuple[Step, ...]
     versions: dict[str, str]
     forecast: Forecast | None = None
-    local_search: LocalSearch | None = None
+    also_ran: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """Return plain values, as ``--json`` prints them and ``save`` writes them."""
@@ -377,7 +363,7 @@ class Result(Evaluation):
             "interrupted": self.interrupted,
             "versions": self.versions,
             "forecast": self.forecast and self.forecast.to_dict(),
-            "local_search": self.local_search and self.local_search.to_dict(self._plain),
+            "also_ran": list(self.also_ran),
             "history": [vars(step) | {"angles": step.angles.to_dict()} for step in self.history],
         }
 
@@ -390,16 +376,9 @@ class Result(Evaluation):
                 Step(**s | {"angles": Angles(**s["angles"])}) for s in data["history"]
             ),
             "forecast": Forecast.from_dict(data["forecast"]) if data.get("forecast") else None,
-            "local_search": (found := data.get("local_search"))
-            and LocalSearch.from_dict(found, _solution),
+            "also_ran": tuple(data.get("also_ran", ())),
             **{k: data[k] for k in ("strategy", "options", "limits", "interrupted", "versions")},
         }
-
-    def _rows(self) -> Iterator[tuple[str, str]]:
-        yield "Strategy", self.strategy + (" (interrupted)" if self.interrupted else "")
-        yield from super()._rows()
-        if self.local_search:
-            yield from search_in_words(self.local_search)
 
 
 def _plain_score(score: Score | None) -> dict[str, float | None] | None:
@@ -413,6 +392,15 @@ def _solution(data: dict[str, Any]) -> Solution:
     return Solution(facts.pop("assignment"), facts.pop("cost"), facts)
 
 
+def _answer(data: dict[str, Any]) -> Answer | None:
+    """A file from before results had an answer still tells its best, and where that came from."""
+    if not (found := data.get("answer") or data["best"]):
+        return None
+    was_given = any("not a measured sample" in note for note in data["notes"])
+    source = (found := dict(found)).pop("source", STRATEGY if was_given else MEASURED)
+    return Answer(**vars(_solution(found)), source=source)
+
+
 @cache
 def installed_versions() -> dict[str, str]:
     """Return the versions of Python and of the packages that decide a result."""
@@ -423,8 +411,3 @@ def installed_versions() -> dict[str, str]:
         except metadata.PackageNotFoundError:
             versions[package] = "not installed"
     return versions
-
-
-def _listed(values: Sequence[float], limit: int = 100) -> str:
-    rest = f" and {len(values) - limit:,} more" if len(values) > limit else ""
-    return " ".join(f"{value:.4g}" for value in values[:limit]) + rest

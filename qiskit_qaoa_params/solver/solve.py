@@ -4,20 +4,23 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack, closing
-from functools import partial
+from contextlib import closing
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+from qiskit_qaoa_params.ansatz.angles import Angles
 from qiskit_qaoa_params.ansatz.mixers import Mixer
 from qiskit_qaoa_params.evaluators import Evaluator
-from qiskit_qaoa_params.execution.dispatcher import checked_seed
-from qiskit_qaoa_params.execution.opening import earlier_problem, open_dispatcher
+from qiskit_qaoa_params.execution.dispatcher import Dispatcher
 from qiskit_qaoa_params.execution.tracker import Progress
+from qiskit_qaoa_params.solver.finishing import Finishing
 from qiskit_qaoa_params.solver.forecast.depth import choose_depth
-from qiskit_qaoa_params.solver.local_search import LocalSearch
+from qiskit_qaoa_params.solver.options import RunOptions
+from qiskit_qaoa_params.solver.readout import Reading
 from qiskit_qaoa_params.solver.result import Result, installed_versions
-from qiskit_qaoa_params.solver.run import DEFAULT_DEPTH, Depth, Run, budgeted, checked_limits
-from qiskit_qaoa_params.strategies import Strategy
+from qiskit_qaoa_params.solver.search import DEFAULT_DEPTH, Depth, Search
+from qiskit_qaoa_params.strategies import Strategy, Transfer
+from qiskit_qaoa_params.strategies.auto.aim import aims_at_mean
 from qiskit_qaoa_params.strategies.registry import DEFAULT_STRATEGY
 
 if TYPE_CHECKING:
@@ -40,6 +43,7 @@ def solve(
     callback: Callable[[Progress], None] | None = None,
     cost_range: Sequence[float] | None = None,
     local_search: bool = False,
+    penalty: float | None = None,
 ) -> Result:
     """Find QAOA angles for a problem, and measure an assignment with them.
 
@@ -66,6 +70,7 @@ def solve(
             problem that is too large to enumerate.
         local_search: Also improve the readout's samples classically, and as many random strings.
             Both are reported apart, as ``result.local_search``.
+        penalty: For a constrained model, in place of its own.
 
     Returns:
         The angles, their score, the best assignment measured, and the ledger.
@@ -75,79 +80,51 @@ def solve(
             is too large for it, a real device has no budget, or the journal is another run's.
         RuntimeError: Every job failed. A backend's own final errors pass through.
     """
-    checked_seed(seed)
-    limits = checked_limits(max_shots, max_evaluations, max_qpu_seconds)
-    with ExitStack() as stack:
-        evaluator = stack.enter_context(closing(budgeted(evaluator, limits)))
-        run_on = partial(
-            Run,
-            strategy=strategy,
-            depth=depth,
-            evaluator=evaluator,
-            mixer=mixer,
-            limits=limits,
-            cost_range=cost_range,
-            readout_shots=readout_shots,
-        )
-        run = run_on(problem)
-        drifting = ["readout_shots"] if readout_shots is None else []
-        if earlier := earlier_problem(
-            run.scorer.problem,
-            evaluator,
-            run.identity,
-            seed=seed,
-            journal=journal,
-            drifting=drifting,
-        ):
-            run = run_on(earlier)
+    options = RunOptions.among(locals())
+    with closing(options.budgeted(evaluator)) as backend:
+        run = Solving(problem, strategy, depth, backend, options)
         if not run.is_auto:
             run.warn_if_too_deep()
-        dispatcher = stack.enter_context(
-            open_dispatcher(
-                evaluator,
-                run.identity,
-                run.budget,
-                seed=seed,
-                journal=journal,
-                defaults=run.defaults(),
-                drifting=drifting,
-                callback=callback,
-            )
-        )
-        tracker = dispatcher.tracker
-        if earlier:
-            tracker.note("The run keeps its journal's penalty, the default of an earlier release.")
-        forecast = choose_depth(run, dispatcher) if run.is_auto else None
-        angles = run.search(evaluator, dispatcher)
-        replay, readout_price = dispatcher.replay, dispatcher.reserve
-        estimates = run.readout.measure(angles, dispatcher)
+        return run.perform()
+
+
+class Solving(Search[Result]):
+    """The run of :func:`solve`."""
+
+    def search(self, dispatcher: Dispatcher) -> Angles:
+        """Choose the depth if that is open, and run the strategy."""
+        self._forecast = choose_depth(self, dispatcher) if self.is_auto else None
+        self._outcome = self.run_strategy(self.evaluator, dispatcher)
+        return self._outcome.angles
+
+    def read_out(self, angles: Angles, dispatcher: Dispatcher) -> Reading:
+        """Run the readout, and book any jobs of the journal that the run never came to."""
+        replay, price = dispatcher.replay, dispatcher.reserve
+        reading = self.readout.measure(angles, dispatcher)
         if not dispatcher.interrupted.is_set():
-            replay.finish(evaluator, run.typical, readout_price)
+            replay.finish(self.evaluator, self.typical, price)
         if note := replay.note():
-            tracker.note(note)
-        dispatcher.settle(evaluator)
+            dispatcher.tracker.note(note)
+        dispatcher.settle(self.evaluator)
         dispatcher.require_a_reply()
-        ideal = run.scorer.ideal(angles)
-        score, source = run.readout.score(angles, estimates, ideal, tracker)
-    if dispatcher.interrupted.is_set():
-        tracker.note("The run was interrupted. These are the best angles so far.")
-    last = estimates[-1] if estimates else None
-    searched, samples = None, last.samples if last else None
-    if local_search and samples is None:
-        tracker.note("There was no local search, since there are no samples.")
-    elif local_search and samples is not None:
-        scorer, seed = run.scorer, dispatcher.seed
-        searched = LocalSearch.of(
-            scorer.compact, samples, angles.mixer, seed, scorer.on_all_variables
+        return reading
+
+    def finish(self, reading: Reading, dispatcher: Dispatcher) -> Result:
+        """Return the result."""
+        if dispatcher.interrupted.is_set():
+            dispatcher.tracker.note("The run was interrupted. These are the best angles so far.")
+        can_aim = "distribution" in self.evaluator.offers or isinstance(self.strategy, Transfer)
+        is_mean = can_aim and aims_at_mean(self.strategy, self.encoding.compact, self.mixer)
+        finishing = Finishing(self, reading, dispatcher, prefers_ideal=True, aimed_at_mean=is_mean)
+        result = finishing.result(
+            Result,
+            strategy=self.strategy.name,
+            also_ran=tuple(self._outcome.also_ran),
+            options=self.strategy.options(),
+            limits=self.limits,
+            interrupted=False,
+            history=tuple(dispatcher.tracker.history),
+            forecast=self._forecast,
+            versions=dict(installed_versions()),
         )
-    return Result(
-        **run.scorer.fields(angles, score, source, ideal, tracker, dispatcher.seed, last),
-        strategy=run.strategy.name,
-        options=run.strategy.options(),
-        limits=run.limits,
-        interrupted=dispatcher.interrupted.is_set(),
-        history=tuple(tracker.history),
-        forecast=forecast,
-        local_search=searched,
-        versions=dict(installed_versions()),
-    )
+        return replace(result, interrupted=dispatcher.interrupted.is_set())

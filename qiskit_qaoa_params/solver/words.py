@@ -1,16 +1,137 @@
-"""The parts of a result in words, as the terminal and Jupyter show them."""
+"""A result in words, as the terminal and Jupyter show them."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import html
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
+from qiskit_qaoa_params.classical.local_search import LocalSearch
 from qiskit_qaoa_params.evaluators import Solution
-from qiskit_qaoa_params.problems import ConstrainedModel
-from qiskit_qaoa_params.solver.local_search import LocalSearch
+from qiskit_qaoa_params.problems import ConstrainedModel, Formula, MaxCut, Problem
+from qiskit_qaoa_params.solver.cautions import failure_and_rest
 
 if TYPE_CHECKING:
     from qiskit_qaoa_params.solver.result import Evaluation
+
+
+Row = tuple[str, str]
+
+_MAX_LISTED = 200
+
+
+def sections(result: Evaluation) -> list[Iterable[Row]]:
+    """Return the setting, the angles, the score and the answers, each as labelled lines."""
+    searched = search_in_words(result.local_search) if result.local_search else ()
+    return [_setting(result), _angles(result), _score(result), _best(result), searched]
+
+
+def html_table(result: Evaluation) -> str:
+    """Return the sections as the table that Jupyter shows, with the ledger and the notes."""
+    failures, notes = failure_and_rest(result.notes)
+    spent = (f"{name} {n:,.12g}" for name, n in result.ledger.counts().items() if n)
+    rows = [
+        *(("Warning", each) for each in failures),
+        *(row for section in sections(result) for row in section),
+        ("Spent", ", ".join(spent) or "nothing"),
+        *(("Note", each) for each in notes),
+    ]
+    cell = 'style="text-align: left"'
+    lines = (
+        f"<tr><th {cell}>{html.escape(name)}</th><td {cell}>{html.escape(text)}</td></tr>"
+        for name, text in rows
+    )
+    # Jupyter takes text between dollar signs for a formula, except under these classes.
+    return f'<table class="tex2jax_ignore mathjax_ignore">{"".join(lines)}</table>'
+
+
+def size_of(problem: Problem) -> str:
+    """Return the kind and the size in the problem's own words."""
+    if isinstance(problem, ConstrainedModel):
+        return (
+            f"model to {'maximise' if problem.maximize else 'minimise'}, "
+            f"{counted(len(problem.variables), 'variable')}, "
+            f"{counted(len(problem.constraints), 'constraint')}, "
+            f"{counted(problem.num_variables, 'qubit')}, penalty {problem.penalty:g}"
+        )
+    things = "clause" if isinstance(problem, Formula) else "term"
+    variables, terms = ("node", "edge") if isinstance(problem, MaxCut) else ("variable", things)
+    counts = counted(problem.num_variables, variables), counted(problem.num_terms, terms)
+    return ", ".join([problem.kind, *counts])
+
+
+def counted(number: int, noun: str) -> str:
+    """Return ``1 edge`` or ``1,200 edges``."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def _setting(result: Evaluation) -> Iterator[Row]:
+    yield "Problem", size_of(result.problem)
+    if len(result.qubit_variables) < result.problem.num_variables:
+        yield "Qubits", f"hold the variables {_listed(result.qubit_variables)} (counted from 0)"
+    if strategy := getattr(result, "strategy", None):
+        names = ", then ".join([strategy, *getattr(result, "also_ran", ())])
+        stopped = " (interrupted)" if getattr(result, "interrupted", False) else ""
+        yield "Strategy", f"{names}, depth {result.depth}, seed {result.seed}{stopped}"
+    yield "Backend", f"{result.backend}, {values_in_words(result)}"
+    if result.noise:
+        yield "Noise", noise_in_words(result)
+
+
+def _angles(result: Evaluation) -> Iterator[Row]:
+    for name in ("gammas", "betas", "biases"):
+        if (values := getattr(result.angles, name)) is not None:
+            yield name.capitalize(), _listed(f"{value:#.4g}" for value in values)
+    if not result.angles.mixer.is_product:
+        yield "Mixer", repr(result.angles.mixer)
+
+
+def _score(result: Evaluation) -> Iterator[Row]:
+    yield "Energy", score_in_words(result, "energy")
+    if result.approximation_error:
+        yield "Approximation error", f"{result.approximation_error:.2g}"
+    if isinstance(result.problem, MaxCut) and result.energy is not None:
+        error = f" ± {result.energy_error:.2g}" if result.energy_error else ""
+        yield "Expected cut", f"{0 - result.energy:.6g}{error}"
+    if isinstance(result.problem, ConstrainedModel):
+        yield "Feasible probability", score_in_words(result, "feasible_probability")
+    yield "Success probability", score_in_words(result, "success_probability")
+    yield "Approximation ratio", score_in_words(result, "approximation_ratio")
+
+
+def _best(result: Evaluation) -> Iterator[Row]:
+    best, problem = result.best, result.problem
+    if best is None:
+        return
+    if isinstance(problem, ConstrainedModel):
+        yield "Best values", nonzero_in_words(problem, best)
+        yield from _facts(best, problem)
+        return
+    yield "Best assignment", _listed(best.assignment)
+    if problem.has_names:
+        ones = (label for label, bit in zip(problem.labels, best.assignment, strict=True) if bit)
+        yield "Set to 1", _listed(ones, separator=", ") or "none"
+    yield "Best cost", f"{best.cost:.10g}"
+    yield from _facts(best, problem)
+
+
+def _facts(best: Solution, problem: Problem) -> Iterator[Row]:
+    for name, value in best.facts.items():
+        if isinstance(value, bool):
+            text = "yes" if value else "no"
+        else:  # A whole number counts terms, and a real one weighs them.
+            text = (
+                f"{value:,} of {problem.num_terms:,}" if isinstance(value, int) else f"{value:.10g}"
+            )
+        yield name.replace("_", " ").capitalize(), text
+
+
+def _listed(values: Iterable[object], separator: str = " ") -> str:
+    words = list(map(str, values))
+    rest = (
+        f" and {len(words) - _MAX_LISTED:,} more; its JSON has all" if words[_MAX_LISTED:] else ""
+    )
+    return separator.join(words[:_MAX_LISTED]) + rest
 
 
 def score_in_words(run: Evaluation, name: str) -> str:

@@ -53,15 +53,16 @@ class Recursive(Strategy):
                 context.note(f"The recursion stopped with {size} variables left, and no answer.")
                 break
         else:
-            context.offer(reduction.expanded([0]))
+            context.offer(reduction.expanded([0]), self.name)
         return padded(rounds[0], depth) if rounds else normalized_ramp(context.problem, depth)
 
     def _round(
         self, context: Context, depth: int, last: Angles | None
     ) -> tuple[Angles, dict[tuple[int, ...], float]]:
         """Return trained angles, and the mean of Z on each variable and each joined pair."""
-        problem, by_formula = context.problem, takes_formula(context)
-        if not (by_formula or context.can_sample(depth)):
+        problem, can_sample = context.problem, context.can_sample(depth)
+        by_formula = takes_formula(context) or (not can_sample and _has_formula(context))
+        if not (by_formula or can_sample):
             raise InputError(
                 "recursive needs samples, or on builtin terms of two variables at most"
             )
@@ -81,8 +82,11 @@ class Recursive(Strategy):
 
 def takes_formula(context: Context) -> bool:
     """Tell whether a round takes its correlations from the closed form, and not from shots."""
-    is_large = context.problem.num_variables > _SAMPLED_VARIABLES
-    return is_large and "gradients" in context.offers and ClosedForm(context.problem).applies
+    return context.problem.num_variables > _SAMPLED_VARIABLES and _has_formula(context)
+
+
+def _has_formula(context: Context) -> bool:
+    return "gradients" in context.offers and ClosedForm(context.problem).applies
 
 
 def _joined(terms: Terms) -> list[tuple[int, ...]]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Literal, TypeVar
 
@@ -27,6 +27,21 @@ GradientName = Literal["auto", "adjoint", "finite-difference"]
 _FEW_GRADIENTS = 8
 # With fewer gradients at full depth than these, a run does better in fewer stages.
 _SHORT_RUN = {"adjoint": 40, "finite-difference": 16}
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """All that a strategy has found.
+
+    Attributes:
+        angles: Those to read out.
+        assignment: An answer that it worked out, if any: a bit for each of the context's variables.
+        also_ran: The names of other strategies that it called on for that answer.
+    """
+
+    angles: Angles
+    assignment: Sequence[int] | None = None
+    also_ran: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,6 +80,18 @@ class Strategy(ABC):
     @abstractmethod
     def find_angles(self, context: Context, depth: int) -> Angles:
         """Return angles of ``depth`` layers for ``context.problem``."""
+
+    def find_outcome(self, context: Context, depth: int) -> Outcome:
+        """Run the strategy. ``solve`` calls this; override it to return more than angles.
+
+        Args:
+            context: The run.
+            depth: The number of layers.
+
+        Returns:
+            By default the angles of ``find_angles``, and no assignment.
+        """
+        return Outcome(self.find_angles(context, depth))
 
     def needs_of_evaluator(self) -> dict[str, Any]:
         """Return the keywords that it will pass to ``context.evaluate``, such as ``{"z": True}``.

@@ -40,7 +40,7 @@ COLUMNS: dict[str, type] = {
         float,
     ),
     "noise_setting": str,
-    **dict.fromkeys([*NOISE_WORDS, *GUESSES, "feasible_probability"], float),
+    **dict.fromkeys([*NOISE_WORDS, *GUESSES, "feasible_probability", "answer_cost"], float),
     "notes": str,
 }
 

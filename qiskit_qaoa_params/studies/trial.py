@@ -10,10 +10,13 @@ from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from qiskit_qaoa_params.ansatz.mixers import as_mixer
 from qiskit_qaoa_params.formats import digest
 from qiskit_qaoa_params.problems import Problem
+from qiskit_qaoa_params.problems.scoring.scores import Score
 from qiskit_qaoa_params.simulation import Simulator
-from qiskit_qaoa_params.solver.result import Result, Score
+from qiskit_qaoa_params.solver.options import RunOptions
+from qiskit_qaoa_params.solver.result import Result
 from qiskit_qaoa_params.solver.solve import solve
 from qiskit_qaoa_params.studies.spec.backends import BackendEntry
 from qiskit_qaoa_params.studies.spec.budgets import BudgetEntry
@@ -56,14 +59,18 @@ class Trial:
     backend: BackendEntry
     budget: BudgetEntry
     seed: int
-    readout_shots: int | None
+    options: RunOptions
 
     @cached_property
     def id(self) -> str:
         """Stands for the run's content. The letter keeps it from being read as a number."""
         parts = self.instance, self.strategy, self.backend, self.budget
         identities = [part.identity for part in parts]
-        return "r" + digest([*identities, self.depth, self.seed, self.readout_shots])
+        options = self.options
+        # An option at its default adds nothing, so the runs of earlier releases keep their ids.
+        more = [as_mixer(options.mixer).to_dict()] if options.mixer else []
+        later = [*more, *["local search"] * options.local_search]
+        return "r" + digest([*identities, self.depth, self.seed, options.readout_shots, *later])
 
     def labels(self) -> Row:
         """Return the columns of the frame that are known before the run."""
@@ -93,11 +100,11 @@ class Trial:
                 self.strategy.strategy,
                 self.depth,
                 evaluator=self.backend.evaluator(),
-                readout_shots=self.readout_shots,
                 journal=journal,
                 # Instances get noise of their own, while rivals on one instance start alike.
                 seed=int(digest([self.instance.identity, self.seed])[:12], 16),
                 **limits,
+                **self.options.given(),
             )
         if result.interrupted:  # Half a run must not pass for a whole one.
             raise KeyboardInterrupt
@@ -127,6 +134,7 @@ def _figures(result: Result) -> Row:
         "random_approximation_ratio": guess.approximation_ratio,
         "lowest_cost": _lowest_cost(result.problem) if knows_optimum else None,
         "best_cost": result.best and result.best.cost,
+        "answer_cost": result.answer and result.answer.cost,
         **result.ledger.counts(),
         "notes": "\n".join(result.notes),
     }

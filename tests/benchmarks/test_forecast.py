@@ -15,7 +15,7 @@ from qiskit_qaoa_params.solver.forecast import damping
 from qiskit_qaoa_params.solver.forecast.forecaster import Forecaster
 from qiskit_qaoa_params.solver.forecast.starts import Starts
 from qiskit_qaoa_params.solver.readout import Readout
-from qiskit_qaoa_params.solver.run import Run
+from qiskit_qaoa_params.solver.search import Search
 from tests.reference import shared
 
 DEEPEST = 50
@@ -128,12 +128,12 @@ def test_a_whole_device(tmp_path, monkeypatch):
 
         monkeypatch.setattr(owner, name, call)
 
-    timed(Run, "set_depth")
+    timed(Search, "set_depth")
     timed(Forecaster, "forecast")
     timed(Starts, "at")
     timed(qp.SamplerEvaluator, "under_noise")
     timed(damping, "simulated_energy")
-    timed(Run, "search")
+    timed(Search, "run_strategy")
     timed(Readout, "measure")
     flags = ["--backend", "fake_fez", "--depth", "auto", "--seed", "1"]
     start = time.process_time()

@@ -90,7 +90,7 @@ def test_the_best_sample_is_the_lowest_of_all_that_were_drawn():
     context, tracker = open_context(PROBLEM, qp.SamplerEvaluator(SamplerV2(), shots=2))
     estimates = context.evaluate([qp.Angles([0.3], [-0.4])] * 3)
     drawn = [COSTS[bits @ [1, 2, 4, 8]] for each in estimates for bits in each.samples]
-    best = min(tracker.solutions, key=lambda each: each.cost)
+    best = min(tracker.answers, key=lambda each: each.cost)
     assert best.cost == pytest.approx(min(drawn))
     assert COSTS[np.dot(best.assignment, [1, 2, 4, 8])] == pytest.approx(min(drawn))
 

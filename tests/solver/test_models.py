@@ -8,9 +8,9 @@ import pytest
 from qiskit.quantum_info import Statevector
 
 import qiskit_qaoa_params as qp
+from qiskit_qaoa_params.classical.local_search import descended
 from qiskit_qaoa_params.problems.scales import Scales
 from qiskit_qaoa_params.simulation.closed_form import ClosedForm
-from qiskit_qaoa_params.solver.local_search import descended
 from tests.ansatz.test_xy import portfolio
 from tests.problems.test_constrained import strings
 

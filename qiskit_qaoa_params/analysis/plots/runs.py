@@ -14,8 +14,8 @@ from qiskit_qaoa_params.analysis.plots.canvas import BLUE, GREY, ORANGE
 from qiskit_qaoa_params.ansatz.angles import Angles
 from qiskit_qaoa_params.ansatz.vectors import Vector
 from qiskit_qaoa_params.errors import InputError, excerpt, whole_number
+from qiskit_qaoa_params.problems.scoring.samples import Samples
 from qiskit_qaoa_params.solver.result import Evaluation, Result
-from qiskit_qaoa_params.solver.samples import on_qubits
 from qiskit_qaoa_params.strategies.annealing.qaa_init import normalized_ramp
 
 _MAX_NAMED_STAGES = 8
@@ -91,7 +91,8 @@ def samples(result: Evaluation, most: int = 16, *, ax: Axes | None = None) -> Ax
         raise InputError(f"expected a result, not {excerpt(result)}")
     (best,), most = result.top(1), whole_number("most", most, 1)
     counts = dict(islice((result.counts or {}).items(), most))
-    is_best = np.isclose(result.problem.terms.costs(on_qubits(counts)), best.cost)
+    bits = Samples.of_counts(counts, result.problem.num_variables).bits
+    is_best = np.isclose(result.problem.terms.costs(bits), best.cost)
     ax = canvas.axes(ax, "Bit string, with qubit 0 last", "Shots")
     places, heights = np.arange(len(counts)), np.array(list(counts.values()))
     kinds = [

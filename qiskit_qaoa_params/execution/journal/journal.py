@@ -151,7 +151,7 @@ class FileJournal(Journal):
         batch = [angles.to_dict() for angles in request.batch]
         self.known.add(ticket.id)
         sent = {"sent": ticket._asdict(), "shots": request.shots, "batch": batch}
-        self._log.append({"job": request.number, **sent})
+        self._log.append(_about(request) | sent)
 
     def lost(self, number: int, usage: Usage, twin: str | None = None) -> None:
         """Record that the attempt at this job has failed, or that it had this duplicate."""
@@ -169,7 +169,7 @@ class FileJournal(Journal):
 
     def received(self, request: Request, reply: Reply) -> None:
         """Record the answer."""
-        self._log.append({"job": request.number, "reply": reply_to_dict(reply)})
+        self._log.append(_about(request) | {"reply": reply_to_dict(reply)})
 
     def fork(self, number: int) -> None:
         """Record that the run takes another course from this job on."""
@@ -210,6 +210,10 @@ def read_journal(path: str | os.PathLike[str]) -> list[Estimate]:
     with closing(Log(Path(path), writable=False)) as log:
         replies = _parsed(log)[-1] if log.entries else []
     return [estimate for reply in replies for estimate in reply.estimates]
+
+
+def _about(request: Request) -> dict[str, Any]:
+    return {"job": request.number, "subproblem": request.subproblem}
 
 
 def recorded_problem(path: Path) -> object:

@@ -50,6 +50,8 @@ class Record:
     Attributes:
         batch: The angles that were sent.
         shots: The shots asked for at each, if the journal tells.
+        subproblem: That of the request, if it had one.
+        names_problem: Whether the journal tells that. An older one does not.
         losses: What each attempt that failed may have spent.
         ticket: The attempt that has neither failed nor replied.
         reply: The answer.
@@ -59,6 +61,8 @@ class Record:
 
     batch: list[Angles] = field(default_factory=list)
     shots: int | None = None
+    subproblem: str | None = None
+    names_problem: bool = False
     losses: list[Usage] = field(default_factory=list)
     ticket: Ticket | None = None
     reply: Reply | None = None
@@ -67,6 +71,8 @@ class Record:
 
     def add(self, entry: dict[str, Any]) -> None:
         """Take in one line of the file."""
+        if "subproblem" in entry:
+            self.subproblem, self.names_problem = entry["subproblem"], True
         if "sent" in entry:
             self.ticket = Ticket(**entry["sent"])
             self.batch = [Angles(**angles) for angles in entry["batch"]]
@@ -85,7 +91,9 @@ class Record:
             self.batch = [estimate.angles for estimate in self.reply.estimates]
 
     def fits(self, evaluator: Evaluator, request: Request) -> bool:
-        """Tell whether this was a job for the same angles, whose reply has all that is asked."""
+        """Tell whether this was a job for the same problem and angles, with all that is asked."""
+        if self.names_problem and self.subproblem != request.subproblem:
+            return False
         if self.batch and not _are_close(self.batch, request.batch):
             return False
         return self.reply is None or answers(self.reply.estimates[0], evaluator, request)

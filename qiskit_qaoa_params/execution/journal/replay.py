@@ -89,8 +89,11 @@ class Replay:
                 tracker.book(Usage(qpu_seconds=charge.seconds))
             if record.reply is not None:
                 estimates, usage = record.reply
-                tracker.book(usage + Usage(evaluations=len(estimates)), estimates)
-                self.spares.add(estimates)
+                tracker.book(
+                    usage + Usage(evaluations=len(estimates)),
+                    () if record.subproblem else estimates,
+                )
+                self.spares.add(estimates, record.subproblem)
             if record.losses or record.reply:
                 self._left = (self._left or 0) + (len(record.batch) if record.reply else 0)
         tracker.stage = outer

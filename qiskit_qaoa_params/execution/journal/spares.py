@@ -27,18 +27,21 @@ class Spares:
         self._by_angles: dict[Hashable, list[Estimate]] = defaultdict(list)
         self.reused = 0
 
-    def add(self, estimates: Iterable[Estimate]) -> None:
-        """Keep these."""
+    def add(self, estimates: Iterable[Estimate], subproblem: str | None) -> None:
+        """Keep these, which are of that subproblem or else of the run's own problem."""
         for estimate in estimates:
-            self._by_angles[_key(estimate.angles)].append(estimate)
+            self._by_angles[_key(estimate.angles, subproblem)].append(estimate)
 
     def find(self, evaluator: Evaluator, request: Request) -> list[Estimate] | None:
         """Return an estimate for each set of angles, if there are enough."""
-        if not self._by_angles or request.is_reduced:  # Angles do not tell whose they are.
+        if not self._by_angles:
             return None
         found: list[Estimate] = []
+        subproblem = request.subproblem
         for angles in request.batch:
-            unused = (e for e in self._by_angles.get(_key(angles), ()) if e not in found)
+            unused = (
+                e for e in self._by_angles.get(_key(angles, subproblem), ()) if e not in found
+            )
             # No estimate says how much of the mixer's energy is in its gradient.
             clear = (e for e in unused if not (request.gradient and e.mixer_energy is not None))
             match = next(
@@ -52,15 +55,15 @@ class Spares:
     def take(self, found: list[Estimate], request: Request) -> list[Estimate]:
         """Give up what ``find`` returned, with the values of the request's objective."""
         for estimate in found:
-            self._by_angles[_key(estimate.angles)].remove(estimate)
+            self._by_angles[_key(estimate.angles, request.subproblem)].remove(estimate)
         self.reused += len(found)
         return [_valued(estimate, request) for estimate in found]
 
 
-def _key(angles: Angles) -> Hashable:
+def _key(angles: Angles, subproblem: str | None) -> Hashable:
     """Another processor may round the strategy's own arithmetic differently."""
     mixer = angles.mixer.is_product or angles.mixer
-    return angles.depth, mixer, *angles.to_parameters().astype(np.float32).tolist()
+    return subproblem, angles.depth, mixer, *angles.to_parameters().astype(np.float32).tolist()
 
 
 def _valued(estimate: Estimate, request: Request) -> Estimate:

@@ -69,6 +69,7 @@ class ConstrainedModel(Problem):
     """
 
     kind = "model"
+    is_constrained = True
 
     def __init__(
         self,
@@ -91,7 +92,7 @@ class ConstrainedModel(Problem):
             raise InputError(f"a penalty must be positive, not {penalty}")
         self._given_penalty = None if penalty is None else float(penalty)
         labels = self._encode()
-        self.num_value_bits = len(labels)
+        self._num_value_bits = len(labels)
         named = [(each.name, row) for each in self.constraints if (row := self._row(each))]
         self.rows = [row for _, row in named]
         self._given_slack = slack
@@ -112,6 +113,11 @@ class ConstrainedModel(Problem):
         self.num_terms = sum(bool(term) for term, _ in self.objective) + len(self.constraints)
         self.num_variables = checks.checked_size(None, len(labels), len(self._products_paid))
         self.labels = labels
+
+    @property
+    def num_value_bits(self) -> int:
+        """How many of the first bits hold the variables. The others are slack bits."""
+        return self._num_value_bits
 
     @cached_property
     def penalty(self) -> float:
@@ -207,10 +213,6 @@ class ConstrainedModel(Problem):
             bits[:, columns] = _digits(width, (row.upper - row.sums(bits)).clip(0, width))
         return bits
 
-    def ranking(self, bits: NDArray[np.bool_], costs: NDArray[np.float64]) -> NDArray[np.intp]:
-        """Return the rows' order, with the feasible ones first."""
-        return np.lexsort((costs, self.feasible_costs(bits)))
-
     def may_hold(self, origins: Sequence[tuple[int | None, int]]) -> bool:
         """Tell whether each constraint's bounds are still within reach."""
         for row in self.rows:
@@ -300,6 +302,15 @@ class ConstrainedModel(Problem):
                 weights[bit] += exact(weight) * value
         lower, upper = (None if each is None else exact(each) - shift for each in constraint[2:])
         return Row.of(constraint.name, weights, lower, upper)
+
+
+def with_penalty(problem: Problem, penalty: float | None) -> Problem:
+    """Return the problem with the user's penalty, if one was given."""
+    if penalty is None:
+        return problem
+    if not isinstance(problem, ConstrainedModel):
+        raise InputError(f"a penalty is for a constrained model, and this is {problem.kind}")
+    return problem.with_penalty(penalty)
 
 
 def with_earlier_penalty(problem: Problem) -> ConstrainedModel | None:

@@ -26,12 +26,16 @@ class ConeSimulator:
 
     def energy(self, angles: Angles) -> float:
         """Return the root's share of ``⟨C⟩``."""
-        return self._expectation(self._simulator.run(angles))
+        return self._expectation(self._run(angles))
 
     def energy_and_gradient(self, angles: Angles) -> tuple[float, Gradient]:
         """Return that share and its derivatives."""
-        state = self._simulator.run(angles)
+        state = self._run(angles)
         return self._expectation(state), state.local_gradient(self._root.weight * self._values)
+
+    def _run(self, angles: Angles) -> State:
+        """A plain mixer may still list a zero bias for each qubit of the whole problem."""
+        return self._simulator.run(Angles(angles.gammas, angles.betas))
 
     def _expectation(self, state: State) -> float:
         by_pattern = state.probabilities().reshape(-1, self._values.size)

@@ -65,14 +65,14 @@ class Beliefs:
         across = self.messages[:, legs ^ 1]
         if not self._is_tilted:
             return np.asarray(across.sum(axis=2, keepdims=True))
-        flat = across.reshape(*across.shape[:3], -1)
+        flat = _flat(across)
         return np.asarray(self.tilts[legs // 2] @ flat).reshape(
             across.shape
         )  # Tilts are symmetric.
 
     def pairs(self) -> Matrix:
         """Return the probability of each pair of bits, by circuit and edge."""
-        flat = self.messages.reshape(*self.messages.shape[:3], -1)
+        flat = _flat(self.messages)
         chances = (flat[:, 0::2] @ flat[:, 1::2].mT).real * self.tilts
         return np.asarray(chances / chances.sum(axis=(2, 3), keepdims=True))
 
@@ -121,3 +121,8 @@ def _normalised(messages: Tensor) -> Tensor:
     """The trace's phase goes too: rounding would else grow it, by a factor at every node."""
     totals = np.einsum("...sii->...", messages)
     return np.asarray(messages / totals[..., np.newaxis, np.newaxis, np.newaxis])
+
+
+def _flat(messages: Tensor) -> Tensor:
+    """Each matrix as a vector. Its length is spelled out, since a graph may have no edge."""
+    return messages.reshape(*messages.shape[:3], messages.shape[-1] ** 2)

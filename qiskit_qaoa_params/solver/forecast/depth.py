@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from contextlib import suppress
+from typing import Any
 
 from qiskit_qaoa_params.errors import QAOAWarning, TooLargeError
 from qiskit_qaoa_params.evaluators import Estimate, Evaluator, Usage
@@ -12,19 +13,22 @@ from qiskit_qaoa_params.execution.dispatcher import Dispatcher
 from qiskit_qaoa_params.execution.dry_run import DryRunEvaluator
 from qiskit_qaoa_params.solver.forecast.curve import Forecast
 from qiskit_qaoa_params.solver.forecast.forecaster import Forecaster, Measurement
-from qiskit_qaoa_params.solver.run import Run
+from qiskit_qaoa_params.solver.search import Search
 
 _PROBE_SHARE = 0.1
 _PROBE_REPEATS = (4, 2, 1)
 
 
-def choose_depth(run: Run, dispatcher: Dispatcher, *, dry: bool = False) -> Forecast:
+def choose_depth(run: Search[Any], dispatcher: Dispatcher) -> Forecast:
     """Set the run's depth to the forecast's best, after probing a device that is paid for.
 
     Every choice that rests on the calibration is pinned in the journal, so a resumed run repeats
-    it. A ``dry`` run books the probes, and learns nothing from them.
+    it. A dry run books the probes, and learns nothing from them.
     """
-    tracker, forecaster = dispatcher.tracker, Forecaster(run.scorer, run.evaluator, run.mixer)
+    tracker, forecaster = (
+        dispatcher.tracker,
+        Forecaster(run.encoding.compact, run.ideal, run.evaluator, run.mixer),
+    )
     outer, tracker.stage = tracker.stage, "forecast"
     tracker.report()
     try:
@@ -32,9 +36,9 @@ def choose_depth(run: Run, dispatcher: Dispatcher, *, dry: bool = False) -> Fore
     except TooLargeError as error:
         raise TooLargeError(f"{error}; give the depth as a number") from None
     if run.evaluator.remote:
-        evaluator = DryRunEvaluator(run.evaluator) if dry else run.evaluator
+        evaluator = DryRunEvaluator(run.evaluator) if run.is_dry else run.evaluator
         estimates = _probe(run, evaluator, dispatcher, forecaster, found)
-        if estimates and not dry:
+        if estimates and not run.is_dry:
             found = forecaster.forecast(
                 [Measurement(e.angles, e.energy, e.error) for e in estimates]
             )
@@ -56,11 +60,15 @@ def choose_depth(run: Run, dispatcher: Dispatcher, *, dry: bool = False) -> Fore
 def warn_of_noise(found: Forecast, depth: int) -> None:
     """Warn if the backend would return little more than noise at this depth."""
     if warning := found.warning(depth):
-        warnings.warn(warning, QAOAWarning, stacklevel=4)
+        warnings.warn(warning, QAOAWarning, stacklevel=6)
 
 
 def _probe(
-    run: Run, evaluator: Evaluator, dispatcher: Dispatcher, forecaster: Forecaster, found: Forecast
+    run: Search[Any],
+    evaluator: Evaluator,
+    dispatcher: Dispatcher,
+    forecaster: Forecaster,
+    found: Forecast,
 ) -> list[Estimate]:
     """Measure on both sides of the expected depth, if a small share of the budget pays for it."""
     expected = _pinned(dispatcher, "expected depth", found.best_depth)
@@ -68,7 +76,7 @@ def _probe(
     depths = sorted({max(1, expected // 3), _pinned(dispatcher, "deepest probe", deep)})
     run.set_depth(expected)
     dispatcher.reserve = run.readout.price(dispatcher)
-    context = Context(run.scorer.compact, evaluator, dispatcher, run.mixer)
+    context = Context(run.encoding.compact, evaluator, dispatcher, run.mixer)
     with context.stage("probes", _PROBE_SHARE):
         for repeats in _PROBE_REPEATS:
             with suppress(BudgetSpentError):

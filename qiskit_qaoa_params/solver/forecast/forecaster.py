@@ -16,14 +16,17 @@ from qiskit_qaoa_params.ansatz.mixers import X_MIXER, Mixer
 from qiskit_qaoa_params.errors import InputError, TooLargeError, excerpt
 from qiskit_qaoa_params.evaluators import Evaluator, Request
 from qiskit_qaoa_params.evaluators.registry import as_evaluator
+from qiskit_qaoa_params.problems import Problem, as_problem
+from qiskit_qaoa_params.simulation.ideal import MAX_SCORED_QUBITS, Ideal
 from qiskit_qaoa_params.simulation.method import Method
-from qiskit_qaoa_params.simulation.selection import MAX_WORK, Methods
+from qiskit_qaoa_params.simulation.selection import MAX_WORK
+from qiskit_qaoa_params.solver.encoding import Encoding
 from qiskit_qaoa_params.solver.forecast import damping
 from qiskit_qaoa_params.solver.forecast.curve import Forecast
 from qiskit_qaoa_params.solver.forecast.damping import Damping, Reading
 from qiskit_qaoa_params.solver.forecast.starts import Starts
+from qiskit_qaoa_params.solver.options import RunOptions
 from qiskit_qaoa_params.solver.result import Evaluation
-from qiskit_qaoa_params.solver.scoring import MAX_SCORED_QUBITS, Scorer
 
 if TYPE_CHECKING:
     from qiskit.providers import BackendV2
@@ -67,12 +70,16 @@ def forecast(
         InputError: An argument is wrong, or no method gives this problem's ideal energies.
     """
     with closing(as_evaluator(evaluator)) as backend:
-        scorer = Scorer(problem, backend, cost_range)
-        given = None if angles is None else [_fitted(a, scorer) for a in _listed("angles", angles)]
+        encoding = Encoding.of(as_problem(problem))
+        bounds = RunOptions(cost_range=cost_range).cost_range
+        ideal = Ideal(encoding.compact, backend.methods(encoding.compact), bounds)
+        given = (
+            None if angles is None else [_fitted(a, encoding) for a in _listed("angles", angles)]
+        )
         if given is not None and not 0 < len(given) == len({each.depth for each in given}):
             raise InputError("angles must hold one or more sets of angles, each of another depth")
-        seen = [_measurement(each, scorer) for each in _listed("measured", measured or ())]
-        forecaster = Forecaster(scorer, backend, given=given)
+        seen = [_measurement(each, encoding) for each in _listed("measured", measured or ())]
+        forecaster = Forecaster(encoding.compact, ideal, backend, given=given)
         for each in seen:
             forecaster.check(each)
         found = forecaster.forecast(seen)
@@ -83,7 +90,8 @@ class Forecaster:
     """Forecasts for one problem on one backend, and keeps what took long to find.
 
     Args:
-        scorer: Holds the problem.
+        problem: The problem, on its qubits.
+        ideal: Simulates it.
         evaluator: The backend. It only compiles.
         mixer: That of the default angles.
         given: Angles to predict in place of those.
@@ -91,15 +99,16 @@ class Forecaster:
 
     def __init__(
         self,
-        scorer: Scorer,
+        problem: Problem,
+        ideal: Ideal,
         evaluator: Evaluator,
         mixer: Mixer = X_MIXER,
         given: Sequence[Angles] | None = None,
     ) -> None:
-        self._scorer, self._problem = scorer, scorer.compact
+        self._problem, self._simulated = problem, ideal
         self._evaluator = evaluator
         self._mixer = mixer
-        self._methods = evaluator.methods(self._problem) or Methods(self._problem)
+        self._methods = ideal.methods
         self._starts = Starts(self._problem, mixer)
         self._given = {angles.depth: angles for angles in given or ()}
         self._ideal: dict[Angles, float] = {}
@@ -143,7 +152,7 @@ class Forecaster:
             ideal_energies=tuple(self._guess - self._lead(angles) for angles in batch),
             random_energy=self._guess,
             best_depth=best,
-            cost_range=self._scorer.bounds,
+            cost_range=self._simulated.bounds,
             measured=tuple((each.angles.depth, each.energy) for each in measured),
             method=method.name,
             approximation_error=error,
@@ -303,17 +312,17 @@ def _listed(name: str, values: Any) -> list[Any]:
     return list(values)
 
 
-def _fitted(angles: Any, scorer: Scorer) -> Angles:
+def _fitted(angles: Any, encoding: Encoding) -> Angles:
     """Return the angles with their mixer on the variables that the cost uses."""
     if not isinstance(angles, Angles):
         raise InputError(f"expected Angles, not {excerpt(angles)}")
-    return replace(angles, mixer=scorer.on_qubits(angles.mixer))
+    return replace(angles, mixer=encoding.on_qubits(angles.mixer))
 
 
-def _measurement(given: Any, scorer: Scorer) -> Measurement:
+def _measurement(given: Any, encoding: Encoding) -> Measurement:
     error = None
     if isinstance(given, Evaluation):
-        if given.problem != scorer.problem:
+        if given.problem != encoding.problem:
             raise InputError("a measured result is another problem's")
         given, error = (given.angles, given.energy), given.energy_error
     if not (isinstance(given, Sequence) and len(given) == 2):
@@ -321,4 +330,4 @@ def _measurement(given: Any, scorer: Scorer) -> Measurement:
     angles, energy = given
     if not (isinstance(energy, Real) and math.isfinite(energy)):
         raise InputError(f"a measured energy must be a finite number, not {excerpt(energy)}")
-    return Measurement(_fitted(angles, scorer), float(energy), error)
+    return Measurement(_fitted(angles, encoding), float(energy), error)

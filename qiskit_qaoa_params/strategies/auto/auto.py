@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from qiskit_qaoa_params.ansatz.angles import Angles
+from qiskit_qaoa_params.ansatz.mixers import X_MIXER
 from qiskit_qaoa_params.ansatz.schedules import Schedule
 from qiskit_qaoa_params.ansatz.vectors import Vector
 from qiskit_qaoa_params.evaluators import MEAN, Estimate, Objective, as_objective
@@ -22,7 +23,7 @@ from qiskit_qaoa_params.strategies.auto.newton import refine_by_newton
 from qiskit_qaoa_params.strategies.auto.start import Start, first_start
 from qiskit_qaoa_params.strategies.auto.trial import tried
 from qiskit_qaoa_params.strategies.options import option
-from qiskit_qaoa_params.strategies.strategy import OptimizingStrategy, evaluations_left
+from qiskit_qaoa_params.strategies.strategy import OptimizingStrategy, Outcome, evaluations_left
 
 Refinement = Callable[[OptimizingStrategy, Context, Start], Angles]
 
@@ -73,6 +74,22 @@ class Auto(OptimizingStrategy):
             context.note("auto kept the angles of its start, and trained biases.")
             return trained_biases(context, start.angles)
         return self._refinement(context, start)(aimed, context, start)
+
+    def find_outcome(self, context: Context, depth: int) -> Outcome:
+        """Return the angles. For a model too large to read out, also find values by recursion."""
+        # Recursive trains its rounds with this class, so it cannot be imported first.
+        from qiskit_qaoa_params.strategies.recursive import Recursive, takes_formula
+
+        angles = self.find_angles(context, depth)
+        wants_values = context.needs_answer and context.problem.is_constrained
+        if not (wants_values and context.mixer == X_MIXER and takes_formula(context)):
+            return Outcome(angles)
+        context.note(
+            "No shots can be drawn at this size, so the answer is that of recursive at "
+            "depth 1. It may be far from the optimum."
+        )
+        Recursive().find_angles(context, 1)
+        return Outcome(angles, also_ran=(Recursive.name,))
 
     def landscape(
         self,

@@ -8,11 +8,10 @@ from functools import cached_property
 from typing import Any
 
 from qiskit_qaoa_params.formats import digest
-from qiskit_qaoa_params.solver.run import checked_limits
+from qiskit_qaoa_params.solver.options import LIMITS as LIMITS
+from qiskit_qaoa_params.solver.options import RunOptions
 from qiskit_qaoa_params.studies.spec import tables
 from qiskit_qaoa_params.studies.spec.tables import Table
-
-LIMITS = ("max_shots", "max_evaluations", "max_qpu_seconds")
 
 
 @dataclass(frozen=True)
@@ -43,5 +42,7 @@ def checked(given: Table) -> Table:
     shots, evaluations = (
         None if given.get(key) is None else tables.count(key, given[key], 0) for key in LIMITS[:2]
     )
-    limits = checked_limits(shots, evaluations, given.get("max_qpu_seconds"))
+    limits = RunOptions(
+        max_shots=shots, max_evaluations=evaluations, max_qpu_seconds=given.get("max_qpu_seconds")
+    ).limits
     return {key: limit for key, limit in limits.items() if limit is not None}

@@ -8,7 +8,8 @@ import qiskit_qaoa_params as qp
 from qiskit_qaoa_params.simulation.networks.graph import Graph
 from qiskit_qaoa_params.simulation.networks.loops import short_cycles
 from qiskit_qaoa_params.simulation.networks.method import TensorNetwork
-from qiskit_qaoa_params.solver.run import Run, checked_limits
+from qiskit_qaoa_params.solver.options import RunOptions
+from qiskit_qaoa_params.solver.solve import Solving
 from tests import reference
 from tests.simulation.noise.test_noisy_shots import surprise
 
@@ -211,7 +212,5 @@ def test_the_forecast_leaves_out_depths_that_are_too_rough():
 def test_a_slow_noisy_readout_is_cut():
     lattice = qp.MaxCut(list(rx.generators.grid_graph(12, 12).edge_list()))
     noisy = qp.evaluator_for(noise_model=qp.uniform_noise(two_qubit_error=1e-3), shots=10)
-    run = Run(
-        lattice, "qaa-init", 6, noisy, limits=checked_limits(None, 0, None), readout_shots=None
-    )
+    run = Solving(lattice, "qaa-init", 6, noisy, RunOptions(max_evaluations=0))
     assert 1 < run.readout.shots < 1024

@@ -1,0 +1,255 @@
+"""Makes a run's result: first from what was measured, and then with one addition at a time.
+
+Shots may have been paid for, so an addition that fails costs only its own figures.
+"""
+
+from __future__ import annotations
+
+import logging
+import warnings
+from collections.abc import Callable
+from dataclasses import asdict, replace
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import numpy as np
+
+from qiskit_qaoa_params.classical.local_search import LocalSearch
+from qiskit_qaoa_params.errors import QAOAWarning, excerpt
+from qiskit_qaoa_params.evaluators import Estimate, Solution
+from qiskit_qaoa_params.execution.answers import MEASURED, SUBPROBLEM, Answer, best_answer
+from qiskit_qaoa_params.execution.dispatcher import Dispatcher
+from qiskit_qaoa_params.problems import Problem
+from qiskit_qaoa_params.problems.scales import Scales
+from qiskit_qaoa_params.problems.scoring.samples import Samples
+from qiskit_qaoa_params.problems.scoring.scores import Extremes, Score, score_samples
+from qiskit_qaoa_params.simulation.method import Method
+from qiskit_qaoa_params.solver.cautions import WEAK_PENALTY, failure, flattery
+from qiskit_qaoa_params.solver.readout import Provenance, Reading
+from qiskit_qaoa_params.solver.result import Evaluation
+
+if TYPE_CHECKING:
+    from qiskit_qaoa_params.solver.run import Run
+
+E = TypeVar("E", bound=Evaluation)
+Changes = dict[str, Any]
+
+_LOG = logging.getLogger("qiskit_qaoa_params.finishing")
+_MAX_KEPT_COSTS = 256
+_TOO_ROUGH = "The energy is not stated: {} may be off by over 5% of the cost's range."
+
+
+class Finishing:
+    """The steps from a reading to a result.
+
+    Args:
+        run: The run.
+        reading: What its readout measured.
+        dispatcher: It has the ledger, the answers and the notes.
+        prefers_ideal: Whether the simulator's figures replace measured ones, on a backend without
+            noise. Otherwise they only fill gaps.
+        aimed_at_mean: Whether the angles minimise the energy, where they could aim at success.
+    """
+
+    def __init__(
+        self,
+        run: Run[Any],
+        reading: Reading,
+        dispatcher: Dispatcher,
+        *,
+        prefers_ideal: bool = False,
+        aimed_at_mean: bool = False,
+    ) -> None:
+        self._run, self._reading, self._dispatcher = run, reading, dispatcher
+        self._problem, self._ideal, self._angles = run.encoding.compact, run.ideal, reading.angles
+        self._prefers_ideal, self._aimed_at_mean = prefers_ideal, aimed_at_mean
+
+    def result(self, kind: type[E], **more: Any) -> E:
+        """Return a result of this kind, which has ``more`` fields than an ``Evaluation``."""
+        result = kind(**self._measured(), **more)
+        additions: dict[str, Callable[[Evaluation], Changes]] = {
+            "the best assignment": self._add_best,
+            "the score of the shots": lambda _: asdict(self._score(Extremes())),
+            "the optimum": lambda _: asdict(self._score(self._extremes())),
+            "the figures without noise": self._add_ideal,
+            "the comparison with a guess": self._add_guess,
+            "local search": self._add_local_search,
+        }
+        for name, addition in additions.items():
+            try:
+                result = replace(result, **addition(result))
+            except KeyboardInterrupt:
+                self._dispatcher.interrupted.set()
+                return replace(result, **_noting(result, f"Ctrl-C ended the run at {name}."))
+            except Warning:  # The user has made it an error.
+                raise
+            except Exception as error:
+                _LOG.debug("%s failed", name, exc_info=True)
+                result = replace(result, **_noting(result, self._apology(name, error)))
+        return result
+
+    def _apology(self, name: str, error: Exception) -> str:
+        self._dispatcher.is_incomplete = True
+        cause = f"{type(error).__name__} {excerpt(str(error), 200)}".removesuffix(" ''")
+        has_journal = self._dispatcher.journal.path is not None
+        retry = " The same call tries again on the same shots, at no charge." * has_journal
+        return f"The result lacks {name}, which failed with {cause}.{retry}"
+
+    def _measured(self) -> Changes:
+        """Return the fields that the backend gave, which need no work on the problem."""
+        evaluator, tracker = self._run.evaluator, self._dispatcher.tracker
+        _, own, last, source, is_too_rough = self._reading
+        fields = {} if is_too_rough else source._asdict()
+        if own and not is_too_rough:
+            fields |= {"energy": own.energy, "energy_error": own.error}
+        if last and last.samples is not None:
+            fields["qubit_counts"] = Samples.of_shots(last.samples).to_counts()
+        return fields | {
+            "problem": self._run.encoding.problem,
+            "backend": evaluator.name,
+            "shots": evaluator.shots,
+            "noise": evaluator.describe_noise(),
+            "seed": self._dispatcher.seed,
+            "angles": self._angles,
+            "qubit_variables": self._run.encoding.qubit_variables,
+            "ideal": None,
+            "best": None,
+            "distribution": last and _kept_distribution(last),
+            "ledger": tracker.ledger,
+            "notes": tuple(tracker.notes),
+        }
+
+    def _add_best(self, result: Evaluation) -> Changes:
+        """Among equals, an answer that the strategy gave comes first."""
+        found = self._dispatcher.tracker.answers
+        found = sorted(found, key=lambda each: each.source in (MEASURED, SUBPROBLEM))
+        if (answer := best_answer(self._problem, found)) is None:
+            return {}
+        answer, notes = self._run.encoding.on_variables(answer), []
+        if answer.source != MEASURED:
+            notes.append("The best assignment is the strategy's own answer, not a measured sample.")
+        if answer.facts.get("feasible") is False:
+            notes.append("No feasible assignment was found, so the best one is no answer.")
+        best = Solution(answer.assignment, answer.cost, answer.facts)
+        return {"best": best, "answer": answer} | _noting(result, *notes)
+
+    def _extremes(self) -> Extremes:
+        return self._ideal.extremes(self._angles.mixer)
+
+    def _score(self, extremes: Extremes) -> Score:
+        """The evaluator's own estimate is mitigated or exact. Its sampler's fills the gaps."""
+        _, own, last, _, is_too_rough = self._reading
+        if own is None or is_too_rough:
+            return Score()
+        score = _score_estimate(self._problem, own, extremes)
+        if last is None or last is own:
+            return score
+        return score.filled_from(_score_estimate(self._problem, last, extremes))
+
+    def _add_ideal(self, result: Evaluation) -> Changes:
+        ideal, angles = self._ideal, self._angles
+        found = ideal.score(angles)
+        score, method, notes = self._stated(_score_of(result), found)
+        can_sample = not ideal.is_backend or ideal.methods.find(
+            angles.depth, ["samples"], angles.mixer
+        )
+        notes += ideal.remarks(angles, has_readout=bool(can_sample))
+        self._check_range(score.energy, result.best.cost if result.best else None)
+        source = Provenance(method.name, method.error(angles))._asdict() if method else {}
+        return asdict(score) | source | {"ideal": found} | _noting(result, *notes)
+
+    def _stated(self, score: Score, ideal: Score | None) -> tuple[Score, Method | None, list[str]]:
+        """Return the score to state, the method of its energy if that is simulated, and notes."""
+        evaluator, (angles, own, last, source, is_too_rough) = self._run.evaluator, self._reading
+        is_simulator = evaluator.matches_simulator and not (evaluator.noisy and last)
+        if ideal and is_simulator and self._prefers_ideal:
+            # Past the statevector, shots tell what the method does not.
+            score = _score_estimate(self._problem, last, self._extremes()) if last else score
+            return ideal.filled_from(score), self._ideal.method(angles), []
+        if is_too_rough:
+            return score, None, [_TOO_ROUGH.format(source.method)]
+        if own and ideal and evaluator.ideal:
+            if self._prefers_ideal and ideal.success_probability is not None:
+                score = replace(score, success_probability=None, feasible_probability=None)
+            return score.filled_from(ideal), None, []
+        if own or (self._ideal.is_backend and evaluator.noisy):
+            return score, None, []
+        if not self._ideal.is_backend:
+            return score, None, ["Without a readout, the energy on this backend is not known."]
+        named = self._ideal.methods.find(angles.depth, (), angles.mixer)  # By the user.
+        if named is None or named.is_too_rough(angles):
+            return score, None, [_TOO_ROUGH.format("the method")] * self._ideal.has_state
+        return self._extremes().score(named.energy(angles)), named, []
+
+    def _check_range(self, *costs: float | None) -> None:
+        bounds, _, tolerance = self._extremes()
+        if bounds is None or self._ideal.has_state:
+            return
+        low, high = bounds[0] - tolerance, bounds[1] + tolerance
+        if outside := [each for each in costs if each is not None and not low <= each <= high]:
+            warnings.warn(
+                f"a cost of {outside[-1]:g} lies outside the given range, so the ratio is wrong; "
+                f"costs are minimised, and that of MaxCut is minus the cut",
+                QAOAWarning,
+                stacklevel=7,
+            )
+
+    def _add_guess(self, result: Evaluation) -> Changes:
+        """A failure comes before every other note."""
+        guess = self._ideal.guess(self._angles.mixer)
+        if guess is None or not self._problem.terms.variables:
+            return {"random_guess": guess}
+        is_exact = result.ideal and result.ideal.success_probability == result.success_probability
+        shots = None if is_exact else sum((result.qubit_counts or {}).values())
+        has_scales = Scales.of(self._problem) is not None
+        notes = (
+            failure(result, guess, result.approximation_error or 0, shots),
+            *result.notes,
+            WEAK_PENALTY if self._ideal.favours_a_breach() else None,
+            flattery(result, guess, has_scales=has_scales, aimed_at_mean=self._aimed_at_mean),
+        )
+        return {"random_guess": guess, "notes": tuple(filter(None, notes))}
+
+    def _add_local_search(self, result: Evaluation) -> Changes:
+        last, encoding = self._reading.last, self._run.encoding
+        if not self._run.options.local_search:
+            return {}
+        if last is None or last.samples is None:
+            return _noting(result, "There was no local search, since there are no samples.")
+        found = LocalSearch.of(
+            self._problem, last.samples, self._angles.mixer, result.seed, encoding.on_variables
+        )
+        ends = {"local-search": found.from_samples, "random-local-search": found.from_random}
+        rivals = [Answer(**vars(end.best), source=source) for source, end in ends.items()]
+        answers = [*filter(None, [result.answer]), *rivals]
+        return {"local_search": found, "answer": best_answer(encoding.problem, answers)}
+
+
+def _score_estimate(problem: Problem, estimate: Estimate, extremes: Extremes) -> Score:
+    """The energy is the evaluator's own, since that may be mitigated."""
+    score = extremes.score(estimate.energy, estimate.error)
+    if estimate.samples is not None:
+        samples = Samples.of_shots(estimate.samples)
+        return score.filled_from(score_samples(problem, samples, extremes))
+    if estimate.distribution is None or problem.is_constrained:
+        return score
+    return replace(score, **extremes.chances(problem, *estimate.distribution))
+
+
+def _score_of(result: Evaluation) -> Score:
+    return Score(**{name: getattr(result, name) for name in asdict(Score())})
+
+
+def _noting(result: Evaluation, *notes: str) -> Changes:
+    return {"notes": (*result.notes, *notes)}
+
+
+def _kept_distribution(estimate: Estimate) -> tuple[tuple[float, float], ...] | None:
+    """Return an estimate's costs as a result keeps them: if many, merged at their means."""
+    if estimate.distribution is None:
+        return None
+    costs, shares = estimate.distribution
+    if costs.size > _MAX_KEPT_COSTS:
+        bins = np.digitize(costs, np.linspace(costs[0], costs[-1], _MAX_KEPT_COSTS + 1)[1:-1])
+        sums, shares = (np.bincount(bins, each).astype(float) for each in (costs * shares, shares))
+        costs, shares = sums[shares > 0] / shares[shares > 0], shares[shares > 0]
+    return tuple(zip(costs.tolist(), shares.tolist(), strict=True))
