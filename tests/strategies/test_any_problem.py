@@ -33,10 +33,12 @@ def says(result, words):
     [
         (qp.random_sat(10, 880, 7, seed=1), 0.8),
         (planted_xor(10, 20, 3, np.random.default_rng(1)), 0.8),
+        (planted_xor(11, 22, 5, np.random.default_rng(1001)), 0.8),
+        (qp.random_xor(11, 22, 5, seed=1001), 0.5),
         (labs(10), 0.4),
         (colouring(SQUARE, 3), 0.5),
     ],
-    ids=["long clauses", "planted parity", "LABS", "one-hot"],
+    ids=["long clauses", "planted parity", "long planted parity", "long parity", "LABS", "one-hot"],
 )
 def test_transfer_comes_near_a_search_on_the_instance(problem, least):
     result = qp.solve(problem, qp.Transfer(objective="success", instances=16), 4, seed=1)

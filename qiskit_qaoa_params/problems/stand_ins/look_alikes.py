@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,11 +33,12 @@ class LookAlikes:
 
     Args:
         problem: The problem to resemble.
-        planted: Give the products of Z the signs at which one random assignment satisfies them all.
+        planted_errors: If given, the products of Z get the signs that suit one random assignment,
+            except for this share of them.
     """
 
-    def __init__(self, problem: Problem, *, planted: bool = False) -> None:
-        self._size, self._is_planted = problem.num_variables, planted
+    def __init__(self, problem: Problem, *, planted_errors: float | None = None) -> None:
+        self._size, self._errors = problem.num_variables, planted_errors
         self._by_order: dict[int, list[Terms]] = defaultdict(list)
         for constraint in constraints_of(problem):
             self._by_order[len(constraint.variables)].append(constraint)
@@ -66,9 +68,10 @@ class LookAlikes:
         terms = [term for field in filter(is_allowed, fields) for term in field]
         for order in sorted(self._by_order.keys() & range(size + 1) or self._by_order):
             terms += self._wired(order, self._degrees[order][originals], is_allowed, rng)
-        if self._is_planted:
+        if self._errors is not None:
             spins = rng.choice([-1, 1], size).tolist()
-            terms = [_satisfied_by(spins, term) for term in terms]
+            broken = rng.permutation(len(terms)) < round(self._errors * len(terms))
+            terms = list(map(partial(_planted, spins), terms, broken))
         return Problem(
             size,
             clauses=[term for term in terms if isinstance(term, Clause)],
@@ -115,7 +118,7 @@ class LookAlikes:
         degree = order * len(self._by_order[order]) / self._size
         # A guess breaks one clause in 2^k, so long clauses take that many more to be as hard.
         is_clause = any(each.clauses for each in self._by_order[order])
-        most: float = _MAX_PLANTED_DEGREE if self._is_planted else _MAX_DEGREE
+        most: float = _MAX_DEGREE if self._errors is None else _MAX_PLANTED_DEGREE
         if is_clause:
             most = _MAX_DEGREE * 2.0 ** max(min(order, size) - 3, 0)
         kept = min(degree, most, _MAX_CONSTRAINTS * order / size)
@@ -126,11 +129,12 @@ class LookAlikes:
         return count, 1.0 if kept == degree else math.sqrt(degree * size / (order * count))
 
 
-def _satisfied_by(spins: list[int], term: Term) -> Term:
-    """The product with the sign that these spins like."""
+def _planted(spins: list[int], term: Term, is_broken: bool) -> Term:
+    """The product with the sign that suits these spins, or else with the other."""
     if isinstance(term, Clause):
         return term
-    return ZProduct(term.variables, -abs(term.weight) * math.prod(spins[v] for v in term.variables))
+    sign = math.prod(spins[v] for v in term.variables) * (1 if is_broken else -1)
+    return ZProduct(term.variables, sign * abs(term.weight))
 
 
 def _firm_weight(problem: Problem) -> float:

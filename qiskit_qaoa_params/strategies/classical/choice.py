@@ -27,6 +27,8 @@ _LEFT_OUT = 2  # Of the problem's variables, at least.
 _MOST_PIECES = 24
 _MOST_OF_IT = 0.75
 _UNEVEN = 0.3  # The share of the terms that carries the cost's variance. Normal weights have 1/3.
+# By how much less frustrated than under random signs a planted problem is. None at all says more.
+_PLANTED, _PLANTED_WITH_ERRORS = 0.012, 0.05
 _SAME_SCALE = 0.2  # In the logarithm of γ.
 
 
@@ -51,15 +53,15 @@ class Choice(NamedTuple):
 
 def choose_stand_ins(context: Context, fit: Fit, size: int, count: int) -> Choice:
     """Return at most ``count`` stand-ins of at most ``size`` variables."""
-    problem, is_planted = fit.problem, False
+    problem, errors = fit.problem, None
     pieces = StandIns(context, problem, _pieces(context, problem, size, count))
     if pieces.problems:
-        is_planted, by_weights = pieces.are_unfrustrated(), _weights_matter(fit, pieces)
-        if not is_planted and (by_weights or _wiring_matters(context, fit, pieces)):
+        errors, by_weights = _planted_errors(context, problem, pieces), _weights_matter(fit, pieces)
+        if errors is None and (by_weights or _wiring_matters(context, fit, pieces)):
             if _has_own_scale(problem, pieces.problems):
                 pieces = StandIns(context, problem, pieces.problems, rescaled=False)
             return Choice(pieces, are_pieces=True, share_peaks=by_weights)
-    look_alikes = LookAlikes(problem, planted=is_planted)
+    look_alikes = LookAlikes(problem, planted_errors=errors)
     drawn = (look_alikes.draw(size, context.rng) for _ in range(count))
     return Choice(StandIns(context, problem, drawn, rescaled=False))
 
@@ -82,6 +84,26 @@ def _pieces(context: Context, problem: Problem, size: int, count: int) -> list[P
         return []
     source = Pieces(problem)
     return [source.draw(size, context.rng) for _ in range(min(count, _MOST_PIECES))]
+
+
+def _planted_errors(context: Context, problem: Problem, pieces: StandIns) -> float | None:
+    """Return the share of products of Z that a planted assignment breaks, if there seems to be one.
+
+    Pairs seem planted if one assignment suits them all, although they form loops. Longer products
+    form few loops within a piece, so those are compared with the same piece under random signs.
+    """
+    if any(each.terms.clauses for each in pieces.problems):
+        return None
+    own = pieces.frustration()
+    if all(len(variables) <= 2 for variables, _ in problem.terms.products):
+        loops = sum(len(each.terms.products) - each.num_variables for each in pieces.problems)
+        return 0.0 if loops >= 0 and not own else None
+    scrambled = (
+        Problem(products=[(v, w * context.rng.choice([-1, 1])) for v, w in each.terms.products])
+        for each in pieces.problems
+    )
+    gap = StandIns(context, problem, scrambled).frustration() - own
+    return own if gap > (_PLANTED_WITH_ERRORS if own else _PLANTED) else None
 
 
 def _weights_matter(fit: Fit, pieces: StandIns) -> bool:

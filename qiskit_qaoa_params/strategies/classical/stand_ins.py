@@ -67,13 +67,11 @@ class StandIns:
         chances = self.values(angles, None, len(_BLUR))
         return bool(chances.std() < _ALIKE * chances.mean())
 
-    def are_unfrustrated(self) -> bool:
-        """Tell whether in each, one assignment suits every product of Z, although they form loops.
-
-        That is unlikely by chance, so the problem's signs were probably planted.
-        """
-        loops = sum(len(each.terms.products) - each.num_variables for each in self.problems)
-        return loops >= 0 and all(each.is_unfrustrated() for each in self._members)
+    def frustration(self) -> float:
+        """Return the share of the weight of the products of Z that their optima go against."""
+        weights = [math.fsum(abs(w) for _, w in each.terms.products) for each in self.problems]
+        lowest = (each.lowest - each.problem.terms.constant for each in self._members)
+        return round(0.5 + 0.5 * math.fsum(lowest) / math.fsum(weights), 9)
 
     def differences(self) -> Matrix:
         """Return how each stand-in's traits differ from the problem's, in standard deviations.
@@ -134,11 +132,6 @@ class _Member:
         self._simulator = Simulator(problem, threads=1)
         self.lowest, self.highest = self._simulator.cost_bounds
         self.tolerance = tie_tolerance(problem.terms)
-
-    def is_unfrustrated(self) -> bool:
-        terms = self.problem.terms
-        bound = terms.constant - math.fsum(abs(weight) for _, weight in terms.products)
-        return not terms.clauses and self.lowest <= bound + self.tolerance
 
     def value(self, angles: Angles, objective: Objective | None) -> float:
         return self._assess(self._run(angles), objective)[0]

@@ -52,6 +52,13 @@ def _mixed_clauses(rng):
     return qp.Sat([clause for part in parts for clause in part.clauses], num_variables=12)
 
 
+def _noisy_parity(rng):
+    clauses = [list(each) for each in planted_xor(12, 36, 3, rng).clauses]
+    for clause in clauses[:4]:
+        clause[0] *= -1
+    return qp.Xor(clauses, num_variables=12)
+
+
 def _four_spins(rng):
     sets = [tuple(rng.choice(12, 4, replace=False).tolist()) for _ in range(40)]
     return qp.Ising(zip(sets, rng.normal(size=40), strict=True), num_variables=12)
@@ -115,6 +122,8 @@ TUNED = {
     "8-SAT": (14, lambda rng: qp.random_sat(12, 2118, 8, seed=rng)),
     "Clauses of 2 to 7": (10, _mixed_clauses),
     "Planted 3-XOR": (6, lambda rng: planted_xor(12, 24, 3, rng)),
+    "Planted 5-XOR": (12, lambda rng: planted_xor(11, 22, 5, rng)),
+    "3-XOR with errors": (8, _noisy_parity),
     "Four-spin glass": (8, _four_spins),
     "LABS": (26, lambda rng: labs(12)),
     "Independent set, as a QUBO": (6, _independent_set),

@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 
 import qiskit_qaoa_params as qp
-from tests.benchmarks.zoo.families import add_square, planted_xor
+from tests.benchmarks.zoo.families import add_square
 
 
 def _graph(size, edges, rng):
@@ -28,11 +28,27 @@ def _short_and_long_clauses(rng):
     return qp.Sat([clause for part in parts for clause in part.clauses], num_variables=12)
 
 
-def _noisy_parity(rng):
-    clauses = [list(each) for each in planted_xor(12, 36, 3, rng).clauses]
-    for clause in clauses[:4]:
-        clause[0] *= -1
-    return qp.Xor(clauses, num_variables=12)
+def _mixed_parity(rng):
+    bits, clauses = rng.integers(2, size=13), []
+    for chosen in _sets(13, 2, 6, rng) + _sets(13, 4, 12, rng) + _sets(13, 7, 12, rng):
+        first, *rest = (v + 1 for v in chosen)
+        clauses.append([first if bits[list(chosen)].sum() % 2 else -first, *rest])
+    return qp.Xor(clauses, num_variables=13)
+
+
+def _set_packing(rng):
+    subsets = _sets(16, 3, 13, rng)
+    terms = Counter({(k,): -int(rng.integers(1, 6)) for k in range(13)})
+    for a, b in combinations(range(13), 2):
+        terms[a, b] += 6 * bool(set(subsets[a]) & set(subsets[b]))
+    return qp.Qubo(terms)
+
+
+def _hopfield(rng):
+    patterns = rng.choice([-1, 1], (3, 12))
+    return qp.Ising(
+        {(a, b): -patterns[:, a] @ patterns[:, b] for a, b in combinations(range(12), 2)}
+    )
 
 
 def _mixed_spins(rng):
@@ -108,8 +124,10 @@ UNSEEN = {
     "Clauses of 2 and 9": (8, _short_and_long_clauses),
     "Not-all-equal 3-SAT": (6, _not_all_equal),
     "One-in-three SAT": (5, lambda rng: qp.random_one_in_three(14, 9, seed=rng)),
-    "Planted 5-XOR": (12, lambda rng: planted_xor(11, 22, 5, rng)),
-    "3-XOR with errors": (8, _noisy_parity),
+    "Planted XOR of 2 to 7": (10, _mixed_parity),
+    "Random 4-XOR": (7, lambda rng: qp.random_xor(12, 30, 4, seed=rng)),
+    "Hopfield memory": (5, _hopfield),
+    "Set packing, as a QUBO": (6, _set_packing),
     "Spins of orders 1 to 5": (26, _mixed_spins),
     "Cubic polynomial of bits": (4, _cubic_bits),
     "Vertex cover, as a QUBO": (8, _vertex_cover),
