@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -68,7 +69,7 @@ def check_limits(num_variables: int, num_terms: int) -> None:
 
 def needed_by_literals(clauses: Iterable[tuple[int, ...]]) -> int:
     """Return how many variables these tuples of literals need."""
-    return max((max(map(abs, literals)) for literals in clauses if literals), default=0)
+    return max(map(abs, set(chain.from_iterable(clauses))), default=0)
 
 
 def needed_by_variables(terms: Iterable[tuple[int, ...]]) -> int:

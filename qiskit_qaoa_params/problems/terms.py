@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations
+from itertools import chain, combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +16,8 @@ from numpy.typing import NDArray
 from qiskit_qaoa_params.errors import TooLargeError
 
 MAX_PAULI_TERMS = 1 << 22
+
+_MASK_BITS, _ROWS_PER_TERM, _AT_ONCE = 63, 4, 1 << 15
 
 
 class Clause(NamedTuple):
@@ -76,14 +78,32 @@ class Terms:
     @cached_property
     def variables(self) -> tuple[int, ...]:
         """The variables that some term uses, ascending."""
-        used = {abs(literal) - 1 for clause in self.clauses for literal in clause.literals}
+        literals = set(chain.from_iterable([clause.literals for clause in self.clauses]))
+        used = {abs(literal) - 1 for literal in literals}
         return tuple(sorted(used.union(*(product.variables for product in self.products))))
+
+    @cached_property
+    def weights(self) -> NDArray[np.float64]:
+        """Those of the clauses, and then those of the products."""
+        return np.array([weight for _, weight in (*self.clauses, *self.products)], dtype=float)
+
+    @cached_property
+    def masks(self) -> NDArray[np.int64]:
+        """A row for each term, in the order of ``weights``, for costs on up to 63 variables.
+
+        It has the bits that are 0 and that are 1 where a clause breaks, and those of a product.
+        """
+        groups = [each for each, _ in (*self.clauses, *self.products)]
+        rows = np.repeat(np.arange(len(groups)), list(map(len, groups)))
+        flat = np.fromiter(chain.from_iterable(groups), np.int64, rows.size)
+        is_clause, masks = rows < len(self.clauses), np.zeros(3 * len(groups), dtype=np.int64)
+        np.add.at(masks, 3 * rows + np.where(is_clause, flat < 0, 2), 1 << (abs(flat) - is_clause))
+        return masks.reshape(-1, 3)
 
     @cached_property
     def magnitude(self) -> float:
         """A bound on ``|C|``, which also sets the size of its rounding errors."""
-        weights = (abs(weight) for _, weight in (*self.clauses, *self.products))
-        return abs(self.constant) + math.fsum(weights)
+        return abs(self.constant) + math.fsum(np.abs(self.weights).tolist())
 
     @property
     def mean(self) -> float:
@@ -92,6 +112,8 @@ class Terms:
 
     def costs(self, bits: NDArray[np.bool_]) -> NDArray[np.float64]:
         """Score the rows of ``bits``, which has one column a variable."""
+        if len(bits) < len(self.weights) * _ROWS_PER_TERM and bits.shape[1] <= _MASK_BITS:
+            return self._costs_by_masks(bits)
         columns = np.ascontiguousarray(bits.T)
         costs = np.full(len(bits), self.constant)
         for literals, weight in self.clauses:
@@ -101,6 +123,19 @@ class Terms:
             costs += weight * violated
         for variables, weight in self.products:
             costs += np.where(np.bitwise_xor.reduce(columns[list(variables)]), -weight, weight)
+        return costs
+
+    def _costs_by_masks(self, bits: NDArray[np.bool_]) -> NDArray[np.float64]:
+        """Many terms at once. They are added in the same order, so the sums are the same."""
+        strings = bits @ (1 << np.arange(bits.shape[1]))
+        costs, step = np.full(len(bits), self.constant), max(_AT_ONCE // max(len(bits), 1), 1)
+        for first in range(0, len(self.weights), step):
+            zeros, ones, signs = self.masks[first : first + step].T[..., np.newaxis]
+            weights = self.weights[first : first + step, np.newaxis]
+            if signs.any():
+                weights = np.where(np.bitwise_count(strings & signs) & 1, -weights, weights)
+            for row in (strings & (zeros | ones) == ones) * weights:
+                costs += row
         return costs
 
     def expanded(self, max_length: float = math.inf) -> Terms:
@@ -130,10 +165,11 @@ def assignments(size: int, start: int = 0, stop: int | None = None) -> NDArray[n
 
 def distinct_literals(literals: Iterable[int]) -> tuple[int, ...] | None:
     """Return each literal once, by ascending variable, or ``None`` for a tautology."""
-    distinct = set(literals)
-    if len(set(map(abs, distinct))) < len(distinct):
-        return None
-    return tuple(sorted(distinct, key=abs))
+    ordered = tuple(sorted(literals, key=abs))
+    if len(set(map(abs, ordered))) == len(ordered):
+        return ordered
+    distinct = tuple(dict.fromkeys(ordered))
+    return distinct if len(set(map(abs, distinct))) == len(distinct) else None
 
 
 def _odd_ones(variables: Iterable[int]) -> tuple[int, ...]:

@@ -13,7 +13,7 @@ from qiskit_qaoa_params.errors import InputError, excerpt, whole_number
 from qiskit_qaoa_params.problems.checks import check_limits
 from qiskit_qaoa_params.problems.maxcut import MaxCut
 from qiskit_qaoa_params.problems.polynomials import Ising
-from qiskit_qaoa_params.problems.random.drawing import Seed, generator, whole_weights
+from qiskit_qaoa_params.problems.random.drawing import Seed, checked_variables, generator, whole_weights
 
 
 def random_gnp(
@@ -27,7 +27,7 @@ def random_gnp(
 
     if not (isinstance(probability, Real) and 0 <= probability <= 1):
         raise InputError(f"the probability must be in [0, 1], not {excerpt(probability)}")
-    size, rng = _checked_nodes(num_variables), generator(seed)
+    size, rng = checked_variables(num_variables), generator(seed)
     check_limits(size, round(math.comb(size, 2) * probability))
     graph = rustworkx.undirected_gnp_random_graph(size, float(probability), seed=_integer(rng))
     return _weighted(size, graph.edge_list(), max_weight, rng)
@@ -39,7 +39,7 @@ def random_regular(
     """Draw a simple graph in which every node has the same degree."""
     import rustworkx
 
-    size, rng = _checked_nodes(num_variables), generator(seed)
+    size, rng = checked_variables(num_variables), generator(seed)
     if whole_number("the degree", degree, 0) >= size or size * degree % 2:
         raise InputError(
             f"no graph has {size} nodes of degree {degree}: the degree must be below the number "
@@ -62,7 +62,7 @@ def random_barabasi_albert(
     """
     import rustworkx
 
-    size, rng = _checked_nodes(num_variables), generator(seed)
+    size, rng = checked_variables(num_variables), generator(seed)
     if whole_number("attachments", attachments, 1) >= size:
         raise InputError(f"{attachments} attachments need more than {size} nodes")
     check_limits(size, size * attachments)
@@ -76,18 +76,12 @@ def random_sk(num_variables: int, *, gaussian: bool = True, seed: Seed = None) -
 
     ``J`` is standard normal, or ±1 if not ``gaussian``.
     """
-    size, rng = _checked_nodes(num_variables), generator(seed)
+    size, rng = checked_variables(num_variables), generator(seed)
     count = math.comb(size, 2)
     check_limits(size, count)
     couplings = rng.normal(size=count) if gaussian else rng.choice([-1.0, 1.0], count)
     weights = (couplings / math.sqrt(size)).tolist()
     return Ising(zip(combinations(range(size), 2), weights, strict=True), num_variables=size)
-
-
-def _checked_nodes(num_variables: int) -> int:
-    size = whole_number("the number of variables", num_variables, 1)
-    check_limits(size, 0)
-    return size
 
 
 def _integer(rng: np.random.Generator) -> int:

@@ -18,14 +18,13 @@ from qiskit_qaoa_params.simulation.memory import check_fits
 
 _MAX_LEVEL = 255
 _EXACT_INTEGERS = 1 << 53
-_LOW_BITS = 8
-_CHUNK = 1 << 16
+_CHUNK = 1 << 15
 
 
 def tie_tolerance(terms: Terms) -> float:
     """Return the gap up to which two costs differ only by rounding: 0 if sums are exact."""
-    weights = [terms.constant, *_weights(terms)]
-    if terms.magnitude < _EXACT_INTEGERS and all(weight % 1 == 0 for weight in weights):
+    weights = np.append(terms.weights, terms.constant)
+    if terms.magnitude < _EXACT_INTEGERS and not (weights % 1).any():
         return 0.0
     return (2 + math.sqrt(len(weights))) * sys.float_info.epsilon * terms.magnitude
 
@@ -38,7 +37,7 @@ def is_symmetric(terms: Terms) -> bool:
 def bytes_per_cost(terms: Terms) -> int:
     """Return what :meth:`Costs.of` takes for each assignment at most."""
     _, steps = _whole_steps(terms)
-    return 1 if sum(map(abs, steps)) <= _MAX_LEVEL else 8
+    return 1 if steps is not None and np.abs(steps).sum() <= _MAX_LEVEL else 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,27 +126,26 @@ class Costs:
         return float(self.values.min())
 
 
-def _weights(terms: Terms) -> list[float]:
-    return [weight for _, weight in (*terms.clauses, *terms.products)]
-
-
-def _whole_steps(terms: Terms) -> tuple[float, list[int]]:
-    """Return a unit, and in that unit the step between the two values of each term."""
-    steps = [weight for _, weight in terms.clauses] + [2 * weight for _, weight in terms.products]
-    exact = {step: Fraction(step) for step in set(steps)}
+def _whole_steps(terms: Terms) -> tuple[float, Vector | None]:
+    """Return a unit and, if they fit in a byte, the steps between each term's two values in it."""
+    steps = terms.weights * np.repeat([1, 2], [len(terms.clauses), len(terms.products)])
+    distinct, which = np.unique(steps, return_inverse=True)
+    if distinct.size > 2 * _MAX_LEVEL:
+        return 1.0, None
+    exact = list(map(Fraction, distinct.tolist()))
     unit = Fraction(
-        math.gcd(*(step.numerator for step in exact.values())) or 1,
-        math.lcm(*(step.denominator for step in exact.values())),
+        math.gcd(*(step.numerator for step in exact)) or 1,
+        math.lcm(*(step.denominator for step in exact)),
     )
-    multiples = {step: int(fraction / unit) for step, fraction in exact.items()}
-    return float(unit), [multiples[step] for step in steps]
+    if any(abs(step) > _MAX_LEVEL * unit for step in exact):
+        return 1.0, None
+    return float(unit), np.array([float(step / unit) for step in exact])[which]
 
 
 def _as_levels(terms: Terms, num_qubits: int) -> tuple[Vector, NDArray[np.uint8]] | None:
-    unit, steps = _whole_steps(terms)
-    if any(abs(step) > _MAX_LEVEL for step in steps):
+    unit, weights = _whole_steps(terms)
+    if weights is None:
         return None
-    weights = np.array(steps, dtype=float)
     weights[len(terms.clauses) :] /= 2
     # Products of half a unit make every sum a half-integer, or none.
     half = weights.sum() % 1
@@ -166,7 +164,7 @@ def _as_levels(terms: Terms, num_qubits: int) -> tuple[Vector, NDArray[np.uint8]
 
 def _as_reals(terms: Terms, num_qubits: int) -> tuple[Vector, NDArray[np.uint8]]:
     values = np.empty(1 << num_qubits)
-    for part, sums in _sum_terms(terms, np.array(_weights(terms), dtype=float), num_qubits):
+    for part, sums in _sum_terms(terms, terms.weights.copy(), num_qubits):
         values[part] = sums
     return values, np.empty(0, dtype=np.uint8)
 
@@ -174,38 +172,12 @@ def _as_reals(terms: Terms, num_qubits: int) -> tuple[Vector, NDArray[np.uint8]]
 def _sum_terms(terms: Terms, weights: Vector, num_qubits: int) -> Iterator[tuple[slice, Vector]]:
     """Yield the weighted sum of the terms over one range of assignments after another.
 
-    A term is a function of the high bits times a function of the low bits. Few of the latter
-    differ, so the terms that share one are added up on the high bits alone, and the sum over
-    them all is then a thin matrix product.
+    Each range overwrites the last.
     """
-    low_bits = min(num_qubits, _LOW_BITS)
-    masks = _masks(terms)
-    low_masks, group = np.unique(masks % (1 << low_bits), axis=0, return_inverse=True)
-    order = np.argsort(group.ravel(), kind="stable")
-    group_starts = np.searchsorted(group.ravel()[order], np.arange(len(low_masks)))
-    high_masks, weights = masks[order] >> low_bits, weights[order, np.newaxis]
-    low_factors = _term_values(low_masks, np.arange(1 << low_bits))
-    num_rows = 1 << (num_qubits - low_bits)
-    rows_at_once = max(1, _CHUNK // max(1 << low_bits, len(masks)))
-    for first in range(0, num_rows, rows_at_once):
-        last = min(first + rows_at_once, num_rows)
-        high_factors = weights * _term_values(high_masks, np.arange(first, last))
-        sums = np.add.reduceat(high_factors, group_starts).T @ low_factors
-        yield slice(first << low_bits, last << low_bits), sums.ravel()
+    from qiskit_qaoa_params.simulation.statevector.kernels.sums import LANES, sum_terms
 
-
-def _masks(terms: Terms) -> NDArray[np.int64]:
-    """For each term, the bits that must be 0, those that must be 1, and those that give a sign."""
-    clauses = [
-        (sum(1 << (v - 1) for v in literals if v > 0), sum(1 << ~v for v in literals if v < 0), 0)
-        for literals, _ in terms.clauses
-    ]
-    products = [(0, 0, sum(1 << v for v in variables)) for variables, _ in terms.products]
-    return np.array(clauses + products, dtype=np.int64).reshape(-1, 3)
-
-
-def _term_values(masks: NDArray[np.int64], assignments: NDArray[np.int64]) -> Vector:
-    """Return 0, 1 or -1 for each term (row) and assignment (column)."""
-    zeros, ones, signs = masks.T[..., np.newaxis]
-    applies = (assignments & (zeros | ones)) == ones
-    return np.where(np.bitwise_count(assignments & signs) & 1, -1.0, applies)
+    size = 1 << num_qubits
+    sums, lanes = np.empty(min(max(size, LANES), _CHUNK)), np.empty(LANES)
+    for first in range(0, size, sums.size):
+        sum_terms(sums, first, terms.masks, weights, lanes)
+        yield slice(first, first + sums.size), sums[:size]
