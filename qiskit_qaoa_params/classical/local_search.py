@@ -15,6 +15,7 @@ from qiskit_qaoa_params.ansatz.mixers import Mixer
 from qiskit_qaoa_params.ansatz.mixers.dicke import random_strings
 from qiskit_qaoa_params.ansatz.vectors import Vector
 from qiskit_qaoa_params.evaluators import Solution
+from qiskit_qaoa_params.execution.answers import Answer, best_answer
 from qiskit_qaoa_params.problems import ConstrainedModel, Problem, Terms
 from qiskit_qaoa_params.problems.constrained.rows import Row
 from qiskit_qaoa_params.simulation import tie_tolerance
@@ -82,6 +83,13 @@ class LocalSearch:
         """Return what gave ``data``."""
         both = (data["from_samples"], data["from_random"])
         return cls(data["starts"], *(Descents(**v | {"best": solution(v["best"])}) for v in both))
+
+
+def with_search(problem: Problem, answer: Answer | None, search: LocalSearch) -> Answer | None:
+    """Return the answer, or the end of a descent if that is better."""
+    ends = {"local-search": search.from_samples, "random-local-search": search.from_random}
+    rivals = [Answer(**vars(end.best), source=source) for source, end in ends.items()]
+    return best_answer(problem, [*filter(None, [answer]), *rivals])
 
 
 def descended(problem: Problem, starts: NDArray[np.bool_]) -> NDArray[np.bool_]:

@@ -252,7 +252,10 @@ class Context:
         estimates = self._dispatcher.run(evaluator, request, asked=asked)
         drawn = [each.samples for each in estimates if each.samples is not None]
         if drawn and self._is_reduced:
-            self._enter(Samples.of_shots(np.vstack(drawn)).bits, SUBPROBLEM)
+            try:
+                self._enter(Samples.of_shots(np.vstack(drawn)).bits, SUBPROBLEM)
+            except InputError as error:  # The shots still serve the strategy.
+                self._tracker.note(f"The shots of a subproblem are no answers: {error}.")
         return estimates
 
     def _enter(self, bits: Bits, source: str) -> bool:

@@ -48,7 +48,8 @@ class Submission:
         self._untimed = replace(self._price, qpu_seconds=0.0)  # Where a meter tells the time.
         self._record = self._journal.course.ahead.pop(request.number, Record())
         # A simulated job ended with its process, and nobody paid for it.
-        self._ticket = None if evaluator.simulated else self._record.ticket
+        self._is_free = evaluator.simulated and not evaluator.remote
+        self._ticket = None if self._is_free else self._record.ticket
         self._tag = self._ticket.tag if self._ticket else None
         self._patience = _LISTING_LAG  # In looking for an attempt that may have arrived.
         self._job: Job | None = None
@@ -212,7 +213,7 @@ class Submission:
         is_passing, job = faults.is_passing(error), self._job
         if faults.closed_the_session(error):
             self._evaluator.reconnect()
-        if job is None or (self._evaluator.simulated and not is_passing):
+        if job is None or (self._is_free and not is_passing):
             return is_passing
         if faults.is_still_running(error) and not job.runs_in_wait:
             return is_passing

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from qiskit_qaoa_params.errors import InputError
 from qiskit_qaoa_params.problems.problem import Problem
 
 Lift = Callable[[list[int]], Sequence[int]]
@@ -29,9 +30,7 @@ class Subproblem(Problem):
 
     def lift(self, bits: NDArray[np.bool_]) -> NDArray[np.bool_]:
         """Return the assignment of the whole for each row."""
-        columns = [-1 if left is None else left for left, _ in self._origins]
-        flips = np.array([bit for _, bit in self._origins], dtype=bool)
-        return np.asarray(np.pad(bits, [(0, 0), (0, 1)])[:, columns] ^ flips)
+        return _lifted(self._origins, bits)
 
     def feasible_costs(self, bits: NDArray[np.bool_]) -> NDArray[np.float64]:
         """Return those of the whole."""
@@ -86,7 +85,13 @@ class Reduction:
 
     def expanded(self, bits: Sequence[int]) -> list[int]:
         """Return the original variables' bits, given those of the ones that are left."""
-        return [bit ^ (0 if left is None else bits[left]) for left, bit in self.origins]
+        return list(_lifted(self.origins, np.array([bits], dtype=bool))[0].astype(int).tolist())
+
+
+def _lifted(origins: Origins, bits: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    columns = [-1 if left is None else left for left, _ in origins]
+    flips = np.array([bit for _, bit in origins], dtype=bool)
+    return np.asarray(np.pad(bits, [(0, 0), (0, 1)])[:, columns] ^ flips)
 
 
 def lifting(
@@ -96,7 +101,10 @@ def lifting(
 
     def lift_each(bits: NDArray[np.bool_]) -> NDArray[np.bool_]:
         assert lift is not None
-        return np.array([whole._bits(lift(row)) for row in bits.astype(int).tolist()])
+        try:
+            return np.array([whole._bits(lift(row)) for row in bits.astype(int).tolist()])
+        except InputError as error:
+            raise InputError(f"the lift given to context.reduced is wrong: {error}") from None
 
     if lift is not None:
         return lift_each

@@ -123,4 +123,7 @@ class Evaluating(Run[Evaluation]):
                 f"no approximation is good enough for these angles on {size:,} qubits: {method} "
                 f"may be off by {error:.2g}"
             )
-        return Finishing(self, reading, dispatcher).result(Evaluation)
+        evaluation = Finishing(self, reading, dispatcher).result(Evaluation)
+        if dispatcher.interrupted.is_set():  # A loop must stop. A paid job is in the journal.
+            raise KeyboardInterrupt
+        return evaluation

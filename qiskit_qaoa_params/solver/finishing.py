@@ -13,10 +13,10 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
-from qiskit_qaoa_params.classical.local_search import LocalSearch
+from qiskit_qaoa_params.classical.local_search import LocalSearch, with_search
 from qiskit_qaoa_params.errors import QAOAWarning, excerpt
 from qiskit_qaoa_params.evaluators import Estimate, Solution
-from qiskit_qaoa_params.execution.answers import MEASURED, SUBPROBLEM, Answer, best_answer
+from qiskit_qaoa_params.execution.answers import MEASURED, SUBPROBLEM, best_answer
 from qiskit_qaoa_params.execution.dispatcher import Dispatcher
 from qiskit_qaoa_params.problems import Problem
 from qiskit_qaoa_params.problems.scales import Scales
@@ -32,6 +32,9 @@ if TYPE_CHECKING:
 
 E = TypeVar("E", bound=Evaluation)
 Changes = dict[str, Any]
+
+LACKS = "The result lacks"
+"""How the note on a figure that failed begins."""
 
 _LOG = logging.getLogger("qiskit_qaoa_params.finishing")
 _MAX_KEPT_COSTS = 256
@@ -70,7 +73,7 @@ class Finishing:
             "the best assignment": self._add_best,
             "the score of the shots": lambda _: asdict(self._score(Extremes())),
             "the optimum": lambda _: asdict(self._score(self._extremes())),
-            "the figures without noise": self._add_ideal,
+            "the simulated figures": self._add_ideal,
             "the comparison with a guess": self._add_guess,
             "local search": self._add_local_search,
         }
@@ -92,7 +95,7 @@ class Finishing:
         cause = f"{type(error).__name__} {excerpt(str(error), 200)}".removesuffix(" ''")
         has_journal = self._dispatcher.journal.path is not None
         retry = " The same call tries again on the same shots, at no charge." * has_journal
-        return f"The result lacks {name}, which failed with {cause}.{retry}"
+        return f"{LACKS} {name}, which failed with {cause}.{retry}"
 
     def _measured(self) -> Changes:
         """Return the fields that the backend gave, which need no work on the problem."""
@@ -125,7 +128,11 @@ class Finishing:
         if (answer := best_answer(self._problem, found)) is None:
             return {}
         answer, notes = self._run.encoding.on_variables(answer), []
-        if answer.source != MEASURED:
+        if answer.source == SUBPROBLEM:
+            notes.append(
+                "The best assignment is a shot of a subproblem, which the strategy completed."
+            )
+        elif answer.source != MEASURED:
             notes.append("The best assignment is the strategy's own answer, not a measured sample.")
         if answer.facts.get("feasible") is False:
             notes.append("No feasible assignment was found, so the best one is no answer.")
@@ -218,10 +225,10 @@ class Finishing:
         found = LocalSearch.of(
             self._problem, last.samples, self._angles.mixer, result.seed, encoding.on_variables
         )
-        ends = {"local-search": found.from_samples, "random-local-search": found.from_random}
-        rivals = [Answer(**vars(end.best), source=source) for source, end in ends.items()]
-        answers = [*filter(None, [result.answer]), *rivals]
-        return {"local_search": found, "answer": best_answer(encoding.problem, answers)}
+        return {
+            "local_search": found,
+            "answer": with_search(encoding.problem, result.answer, found),
+        }
 
 
 def _score_estimate(problem: Problem, estimate: Estimate, extremes: Extremes) -> Score:

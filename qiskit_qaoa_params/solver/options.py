@@ -44,6 +44,12 @@ class RunOptions:
 
     def __post_init__(self) -> None:
         checked_seed(self.seed)
+        if self.local_search not in (True, False, None):
+            raise InputError(
+                f"local_search must be true or false, not {excerpt(self.local_search)}"
+            )
+        if isinstance(self.penalty, bool):
+            raise InputError(f"a penalty must be a number, not {self.penalty}")
         checked = {
             "max_shots": _count("max_shots", self.max_shots),
             "max_evaluations": _count("max_evaluations", self.max_evaluations),

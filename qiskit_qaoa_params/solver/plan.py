@@ -86,7 +86,7 @@ def plan(
     cost_range: Sequence[float] | None = None,
     penalty: float | None = None,
 ) -> Plan:
-    """Price :func:`solve` with the same arguments. No job is sent.
+    """Price :func:`solve`, given those of its arguments that decide the bill. No job is sent.
 
     The strategy runs against random bits, and each job is booked at the backend's price.
 

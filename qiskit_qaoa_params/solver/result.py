@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from qiskit_qaoa_params.ansatz.angles import Angles
 from qiskit_qaoa_params.ansatz.schedules import acting_depth
 from qiskit_qaoa_params.ansatz.vectors import Vector
-from qiskit_qaoa_params.classical.local_search import LocalSearch
+from qiskit_qaoa_params.classical.local_search import LocalSearch, with_search
 from qiskit_qaoa_params.errors import InputError, excerpt, whole_number
 from qiskit_qaoa_params.evaluators import Solution
 from qiskit_qaoa_params.evaluators.registry import target_of
@@ -286,7 +286,7 @@ class Evaluation(Score):
         problem.first_label = int(data.get("first_label", problem.first_label))
         problem.reading = data.get("reading")
         counts, qubits = data.get("qubit_counts"), len(data["qubit_variables"])
-        search = data.get("local_search")
+        search = data.get("local_search") and LocalSearch.from_dict(data["local_search"], _solution)
         optional = {"noise", "method", "approximation_error", "feasible_probability"}
         as_they_are = ("backend", "shots", "seed", *asdict(Score()).keys() - optional)
         return {
@@ -300,8 +300,8 @@ class Evaluation(Score):
             "notes": tuple(data["notes"]),
             "distribution": tuple((c, p) for c, p in data.get("distribution") or ()) or None,
             "qubit_counts": counts and Samples.of_counts(counts, qubits).to_counts(),
-            "answer": _answer(data),
-            "local_search": search and LocalSearch.from_dict(search, _solution),
+            "answer": with_search(problem, _answer(data), search) if search else _answer(data),
+            "local_search": search,
             **{name: data[name] for name in as_they_are},
             **{name: data.get(name) for name in optional},
         }

@@ -159,15 +159,12 @@ class Search(Run[T]):
             if isinstance(stop, KeyboardInterrupt):
                 dispatcher.interrupted.set()
             return Outcome(self._best_seen(dispatcher))
-        except MemoryError:
-            if not tracker.spent.shots:
-                raise
-            dispatcher.is_incomplete = True
-            tracker.note("The search ran out of memory. These are the best angles so far.")
-            return Outcome(self._best_seen(dispatcher))
         outcome = self._checked(outcome)
         if outcome.assignment is not None:
-            context.offer(outcome.assignment, self.strategy.name)
+            try:
+                context.offer(outcome.assignment, self.strategy.name)
+            except InputError as error:  # Its angles may have been paid for.
+                context.note(f"The assignment in the strategy's outcome was left out: {error}.")
         has_searched = (
             tracker.spent.evaluations > before.evaluations
             or tracker.spent.classical_evaluations > before.classical_evaluations
@@ -181,6 +178,8 @@ class Search(Run[T]):
         if not isinstance(outcome, Outcome):
             raise InputError(f"find_outcome of {name} returned {excerpt(outcome)}, not an Outcome")
         angles = outcome.angles
+        if isinstance(angles, Outcome):
+            raise InputError(f"{name} must return its Outcome from find_outcome, not find_angles")
         if not isinstance(angles, Angles) or angles.depth != self.depth:
             raise InputError(f"{name} returned {excerpt(angles)}, not Angles of depth {self.depth}")
         angles = angles.with_default(self.mixer)

@@ -73,7 +73,8 @@ def solve(
         penalty: For a constrained model, in place of its own.
 
     Returns:
-        The angles, their score, the best assignment measured, and the ledger.
+        The angles, their score, the best assignment measured, the best ``answer`` from any source,
+        and the ledger.
 
     Raises:
         InputError: An argument is wrong, the evaluator lacks what the strategy needs, the problem

@@ -23,7 +23,14 @@ _MAX_LISTED = 200
 def sections(result: Evaluation) -> list[Iterable[Row]]:
     """Return the setting, the angles, the score and the answers, each as labelled lines."""
     searched = search_in_words(result.local_search) if result.local_search else ()
-    return [_setting(result), _angles(result), _score(result), _best(result), searched]
+    return [
+        _setting(result),
+        _angles(result),
+        _score(result),
+        _best(result),
+        searched,
+        _answer(result),
+    ]
 
 
 def html_table(result: Evaluation) -> str:
@@ -115,6 +122,18 @@ def _best(result: Evaluation) -> Iterator[Row]:
     yield from _facts(best, problem)
 
 
+def _answer(result: Evaluation) -> Iterator[Row]:
+    """It has lines of its own only where local search has improved on the best."""
+    answer, problem = result.answer, result.problem
+    if answer is None or (result.best and answer.assignment == result.best.assignment):
+        return
+    is_model = isinstance(problem, ConstrainedModel)
+    values = nonzero_in_words(problem, answer) if is_model else _listed(answer.assignment)
+    yield "Answer", values
+    yield "Found by", f"{answer.source}, at a cost of {answer.cost:.10g}"
+    yield from _facts(answer, problem)
+
+
 def _facts(best: Solution, problem: Problem) -> Iterator[Row]:
     for name, value in best.facts.items():
         if isinstance(value, bool):
@@ -159,7 +178,7 @@ def search_in_words(search: LocalSearch) -> Iterator[tuple[str, str]]:
         yield f"Local search, {source}", f"{best} {reached}; mean cost {ends.mean_cost:.6g}"
 
 
-def nonzero_in_words(model: ConstrainedModel, best: Solution) -> str:
+def nonzero_in_words(model: Problem, best: Solution) -> str:
     """List a model's variables that are not 0."""
     values = model.values(best.assignment)
     return ", ".join(f"{name} = {value}" for name, value in values.items() if value) or "all 0"

@@ -15,6 +15,7 @@ from qiskit_qaoa_params.formats import digest
 from qiskit_qaoa_params.problems import Problem
 from qiskit_qaoa_params.problems.scoring.scores import Score
 from qiskit_qaoa_params.simulation import Simulator
+from qiskit_qaoa_params.solver.finishing import LACKS
 from qiskit_qaoa_params.solver.options import RunOptions
 from qiskit_qaoa_params.solver.result import Result
 from qiskit_qaoa_params.solver.solve import solve
@@ -108,6 +109,8 @@ class Trial:
             )
         if result.interrupted:  # Half a run must not pass for a whole one.
             raise KeyboardInterrupt
+        if journal and (lacking := [note for note in result.notes if note.startswith(LACKS)]):
+            raise RuntimeError(lacking[0])  # The next call repairs it from the journal.
         seconds = time.perf_counter() - start
         return Outcome(
             {"status": "done", "error": "", **_figures(result), "seconds": seconds},

@@ -107,7 +107,7 @@ def test_an_outcome_carries_an_answer_under_the_strategys_name(tmp_path):
     assert "knowing, then oracle" in result._repr_html_()
 
 
-def test_local_search_gives_the_answer_and_leaves_the_best():
+def test_local_search_gives_the_answer_and_leaves_the_best(tmp_path):
     graph = qp.random_regular(20, seed=1)
     plain, searched = (
         qp.solve(graph, "qaa-init", 1, readout_shots=20, seed=1, local_search=each)
@@ -116,6 +116,10 @@ def test_local_search_gives_the_answer_and_leaves_the_best():
     assert searched.best == plain.best
     assert graph.cost(searched.answer.assignment) == searched.answer.cost < plain.answer.cost
     assert searched.answer.source.endswith("local-search")
+    assert " ".join(map(str, searched.answer.assignment)) in searched._repr_html_()
+    older = {key: value for key, value in searched.to_dict().items() if key != "answer"}
+    (tmp_path / "older.json").write_text(json.dumps(older))
+    assert qp.Result.load(tmp_path / "older.json").answer == searched.answer
 
 
 def test_auto_names_the_recursion_that_gave_its_answer():

@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 from functools import partial
+from types import SimpleNamespace
 
 import networkx as nx
 import numpy as np
@@ -16,6 +17,7 @@ from qiskit_qaoa_params.simulation.ideal import Ideal
 from qiskit_qaoa_params.simulation.statevector.state import State
 from qiskit_qaoa_params.solver import finishing
 from qiskit_qaoa_params.solver.readout import Readout
+from tests.evaluators.ibm.mock import DEVICE
 from tests.spies import SpySampler
 
 MODEL = qp.ConstrainedModel(
@@ -67,7 +69,7 @@ ADDITIONS = [
 
 
 @pytest.mark.parametrize("run", [solved, evaluated])
-@pytest.mark.parametrize("error", [MemoryError(), ValueError("a bug"), KeyboardInterrupt()])
+@pytest.mark.parametrize("error", [MemoryError(), ValueError("a bug")])
 @pytest.mark.parametrize(("owner", "name", "field"), ADDITIONS)
 def test_a_failed_addition_costs_a_figure_and_no_shot(
     run, error, owner, name, field, spy, monkeypatch, lost_figures, tmp_path
@@ -79,8 +81,7 @@ def test_a_failed_addition_costs_a_figure_and_no_shot(
     assert getattr(first, field) is None
     assert first.ledger.shots == spy.shots
     assert np.mean(MODEL.terms.costs(first.samples.astype(bool))) == pytest.approx(first.energy)
-    cause = "Ctrl-C" if isinstance(error, KeyboardInterrupt) else type(error).__name__
-    assert any(cause in note for note in first.notes)
+    assert any(type(error).__name__ in note for note in first.notes)
     first.save(tmp_path / "result.json")
     assert type(first).load(tmp_path / "result.json") == first
 
@@ -112,16 +113,53 @@ def test_a_failure_between_the_search_and_the_readout_is_billed_once(spy, monkey
     assert solved(spy).ledger.shots == spy.shots
 
 
-def test_a_search_that_runs_out_of_memory_is_still_read_out(spy):
-    class Greedy(qp.Strategy):
-        def find_angles(self, context, depth):
-            context.evaluate([ANGLES])
-            raise MemoryError
+@pytest.mark.parametrize("run", [solved, evaluated])
+def test_ctrl_c_in_scoring_is_not_paid_for_twice(run, spy, monkeypatch):
+    with monkeypatch.context() as patch:
+        failing(patch, spy, local_search, "descended", KeyboardInterrupt())
+        if run is solved:
+            assert (first := run(spy)).interrupted
+            assert (first.best.cost, first.local_search) == (-9, None)
+        else:
+            with pytest.raises(KeyboardInterrupt):
+                run(spy)
+    assert (again := run(spy)).local_search
+    assert again.ledger.shots == spy.shots
 
-    result = qp.solve(MODEL, Greedy(), 1, evaluator=Paid(spy), max_shots=2000)
-    assert (result.angles, result.ledger.shots) == (ANGLES, spy.shots)
-    assert result.best
-    assert any("out of memory" in note for note in result.notes)
+
+def test_a_reply_that_cannot_be_decoded_or_fetched_again_is_booked(spy, monkeypatch):
+    with monkeypatch.context() as patch:
+        failing(patch, spy, qp.Estimate, "from_samples", MemoryError())
+        with pytest.raises(MemoryError):
+            evaluated(spy)
+    assert evaluated(spy).ledger.shots == spy.shots == 200
+
+
+def test_a_reply_that_cannot_be_decoded_is_fetched_again_from_the_service(ibm, monkeypatch):
+    def run():
+        return qp.evaluate(MODEL, ANGLES, evaluator=qp.evaluator_for(DEVICE, shots=100))
+
+    with monkeypatch.context() as patch:
+        failing(patch, SimpleNamespace(shots=1), qp.Estimate, "from_samples", MemoryError())
+        for _ in range(3):
+            with pytest.raises(MemoryError):
+                run()
+    assert run().ledger.shots == 100
+    assert len(ibm.jobs) == 1
+
+
+def test_a_wrong_assignment_or_lift_costs_only_that_answer(spy):
+    class Careless(qp.Strategy):
+        def find_angles(self, context, depth):
+            context.reduced(qp.MaxCut([(0, 1)]), lambda bits: bits).evaluate([ANGLES])
+            return ANGLES
+
+        def find_outcome(self, context, depth):
+            return qp.Outcome(self.find_angles(context, depth), [0, 1])
+
+    result = qp.solve(MODEL, Careless(), 1, evaluator=Paid(spy), max_shots=2000)
+    assert (result.answer.source, result.ledger.shots) == ("measured", spy.shots)
+    assert all(any(words in note for note in result.notes) for words in ("lift", "outcome"))
 
 
 class Coins(qp.Evaluator):

@@ -6,12 +6,24 @@ import math
 from itertools import combinations
 
 from qiskit_qaoa_params.problems.one_in_three import OneInThree
-from qiskit_qaoa_params.problems.random.drawing import Seed, check_sizes, clause_count, generator, random_clauses
+from qiskit_qaoa_params.problems.random.drawing import (
+    Seed,
+    check_sizes,
+    clause_count,
+    generator,
+    random_clauses,
+)
 from qiskit_qaoa_params.problems.xor import Xor
 
 
 def random_xor(
-    num_variables: int, num_clauses: int | None = None, k: int = 3, *, planted: bool = False, density: float | None = None, seed: Seed = None
+    num_variables: int,
+    num_clauses: int | None = None,
+    k: int = 3,
+    *,
+    planted: bool = False,
+    density: float | None = None,
+    seed: Seed = None,
 ) -> Xor:
     """Draw equations on ``k`` distinct variables, each with a random parity.
 

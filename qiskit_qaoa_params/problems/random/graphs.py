@@ -13,7 +13,12 @@ from qiskit_qaoa_params.errors import InputError, excerpt, whole_number
 from qiskit_qaoa_params.problems.checks import check_limits
 from qiskit_qaoa_params.problems.maxcut import MaxCut
 from qiskit_qaoa_params.problems.polynomials import Ising
-from qiskit_qaoa_params.problems.random.drawing import Seed, checked_variables, generator, whole_weights
+from qiskit_qaoa_params.problems.random.drawing import (
+    Seed,
+    checked_variables,
+    generator,
+    whole_weights,
+)
 
 
 def random_gnp(

@@ -24,10 +24,9 @@ class Samples:
     counts: NDArray[np.int64]
 
     @classmethod
-    def of_shots(cls, bits: NDArray[np.bool_], counts: NDArray[np.int64] | None = None) -> Samples:
-        """Merge equal rows, each one shot or ``counts`` of them. The most frequent come first."""
-        _, firsts, same = np.unique(_strings(bits), return_index=True, return_inverse=True)
-        totals = np.bincount(same, counts).astype(np.int64)
+    def of_shots(cls, bits: NDArray[np.bool_]) -> Samples:
+        """Merge equal rows, each one shot. The most frequent come first."""
+        _, firsts, totals = np.unique(_strings(bits), return_index=True, return_counts=True)
         order = np.argsort(-totals, kind="stable")
         return cls(bits[firsts[order]], totals[order])
 
