@@ -7,7 +7,15 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from qiskit_qaoa_params.ansatz.angles import Angles, Gradient
-from qiskit_qaoa_params.ansatz.mixers import BiasedMixer, Mixer, WarmStartMixer, XMixer, XYMixer
+from qiskit_qaoa_params.ansatz.mixers import (
+    BiasedMixer,
+    GroverMixer,
+    Mixer,
+    VectorMixer,
+    WarmStartMixer,
+    XMixer,
+    XYMixer,
+)
 from qiskit_qaoa_params.ansatz.schedules import LinearSchedule, Schedule
 from qiskit_qaoa_params.errors import InputError, QAOAWarning, TooLargeError
 from qiskit_qaoa_params.evaluators import (
@@ -48,14 +56,22 @@ from qiskit_qaoa_params.problems.random.graphs import (
     random_sk,
 )
 from qiskit_qaoa_params.problems.random.sat import random_sat
+from qiskit_qaoa_params.problems.random.structured import (
+    labs,
+    random_colouring,
+    random_heavy_hex,
+    random_partition,
+    random_portfolio,
+)
 from qiskit_qaoa_params.problems.scoring.scores import Score
-from qiskit_qaoa_params.simulation import Simulator
+from qiskit_qaoa_params.simulation import Simulator, State
 from qiskit_qaoa_params.solver.evaluate import evaluate
 from qiskit_qaoa_params.solver.forecast.curve import Forecast
 from qiskit_qaoa_params.solver.forecast.forecaster import forecast
 from qiskit_qaoa_params.solver.plan import Plan, plan
 from qiskit_qaoa_params.solver.result import Evaluation, Result, Sample
 from qiskit_qaoa_params.solver.solve import solve
+from qiskit_qaoa_params.solver.train import train
 from qiskit_qaoa_params.strategies import (
     ITLW,
     QAA,
@@ -80,6 +96,7 @@ from qiskit_qaoa_params.strategies import (
     Transfer,
     TransitionStates,
 )
+from qiskit_qaoa_params.strategies.classical.trained import FamilyScore, Trained
 from qiskit_qaoa_params.strategies.strategy import Outcome
 
 # Last, since it adds to what the modules above define.
@@ -116,10 +133,12 @@ __all__ = [
     "EstimatorEvaluator",
     "Evaluation",
     "Evaluator",
+    "FamilyScore",
     "Forecast",
     "Fourier",
     "Gibbs",
     "Gradient",
+    "GroverMixer",
     "Homotopy",
     "InputError",
     "Interp",
@@ -155,14 +174,17 @@ __all__ = [
     "Session",
     "Simulator",
     "Solution",
+    "State",
     "Strategy",
     "Study",
     "Tally",
     "TooLargeError",
+    "Trained",
     "Trajectories",
     "Transfer",
     "TransitionStates",
     "Usage",
+    "VectorMixer",
     "WarmStartMixer",
     "XMixer",
     "XYMixer",
@@ -174,12 +196,17 @@ __all__ = [
     "evaluator_for",
     "forecast",
     "independent_set",
+    "labs",
     "load_study",
     "plan",
     "qaoa_circuit",
     "random_barabasi_albert",
+    "random_colouring",
     "random_gnp",
+    "random_heavy_hex",
     "random_one_in_three",
+    "random_partition",
+    "random_portfolio",
     "random_regular",
     "random_sat",
     "random_sk",
@@ -189,6 +216,7 @@ __all__ = [
     "read_problem",
     "run_study",
     "solve",
+    "train",
     "uniform_noise",
     "write_problem",
 ]

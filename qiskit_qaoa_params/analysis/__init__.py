@@ -1,6 +1,7 @@
 """Measures of states and of runs. Unlike a strategy, they may look at the solution."""
 
 from qiskit_qaoa_params.analysis.decision import Verdict, decide
+from qiskit_qaoa_params.analysis.exponents import scaling
 from qiskit_qaoa_params.analysis.interpolation import Spectrum, spectrum
 from qiskit_qaoa_params.analysis.layerwise import TradeOff, trade_off
 from qiskit_qaoa_params.analysis.papers.homogeneity import Homogeneity, homogeneity
@@ -32,6 +33,7 @@ __all__ = [
     "proxy_landscapes",
     "proxy_overlaps",
     "rank",
+    "scaling",
     "spectrum",
     "trade_off",
 ]

@@ -42,11 +42,12 @@ def gap(new: Series, old: Series, metric: str, confidence: float) -> Gap:
 
 
 def guesses(runs: DataFrame, metric: str) -> Series | None:
-    """Return what a random guess scores on each instance, if that is known for all."""
+    """Return what a guess scores on each instance, if known. Of several mixers', the best."""
     column = f"random_{metric.removeprefix('ideal_')}"
     if column not in runs:
         return None
-    known = runs.dropna(subset=metric).groupby("problem")[column].mean()
+    each = runs.dropna(subset=metric).groupby("problem")[column]
+    known = each.max() if METRICS[metric].is_share else each.min()
     return known if len(known) and known.notna().all() else None
 
 

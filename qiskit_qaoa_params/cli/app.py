@@ -11,7 +11,7 @@ from typing import Annotated, Any
 
 import typer
 
-from qiskit_qaoa_params.cli import circuit, forecast, generate, inspect, report, run, study
+from qiskit_qaoa_params.cli import circuit, forecast, generate, inspect, report, run, study, train
 from qiskit_qaoa_params.cli.terminal import printable, redacted
 from qiskit_qaoa_params.errors import InputError
 from qiskit_qaoa_params.solver.result import installed_versions
@@ -29,6 +29,7 @@ _PLAINLY = {
 app = typer.Typer(add_completion=False, context_settings={"help_option_names": _HELP})
 app.command("solve")(run.solve_command)
 app.command("evaluate")(run.evaluate_command)
+app.command("train")(train.train_command)
 app.command("forecast")(forecast.forecast_command)
 app.command("circuit")(circuit.circuit_command)
 app.command("study")(study.study_command)

@@ -12,10 +12,11 @@ from typer import Argument, BadParameter, Option
 from qiskit_qaoa_params.ansatz.angles import Angles
 from qiskit_qaoa_params.ansatz.mixers import MIXERS, Mixer, WarmStartMixer, as_mixer
 from qiskit_qaoa_params.errors import InputError, excerpt
-from qiskit_qaoa_params.formats import KINDS, read_angles, read_json, read_problem
+from qiskit_qaoa_params.formats import KINDS, read_json, read_problem
 from qiskit_qaoa_params.formats.text.files import STANDARD_STREAM, check_writable
 from qiskit_qaoa_params.problems import Problem
 from qiskit_qaoa_params.problems.constrained.model import with_penalty
+from qiskit_qaoa_params.strategies.classical.trained import Trained
 
 File = Annotated[str, Argument(metavar="FILE", help="A problem file, or - for standard input.")]
 Kind = Annotated[
@@ -27,7 +28,8 @@ Gammas = Annotated[str | None, Option("--gammas", metavar="A,B", help="One gamma
 Betas = Annotated[str | None, Option("--betas", metavar="A,B", help="One beta a layer.")]
 Biases = Annotated[str | None, Option("--biases", metavar="A,B", help="One bias a variable.")]
 MixerName = Annotated[
-    str | None, Option("--mixer", help="x, xy, warm-start, a plugin's name, or MODULE:CLASS.")
+    str | None,
+    Option("--mixer", help="x, xy, warm-start, grover, a plugin's name, or MODULE:CLASS."),
 ]
 WarmStart = Annotated[
     str | None,
@@ -75,6 +77,7 @@ def mixer_of(name: str | None, warm_start: str | None) -> Mixer:
 
 
 def angles(
+    problem: Problem,
     gammas: str | None,
     betas: str | None,
     biases: str | None,
@@ -86,7 +89,7 @@ def angles(
     if saved is not None and (gammas, betas, biases) == (None, None, None):
         # Finding the class first lets the file's own options build it.
         kind = None if mixer is None else MIXERS.find(mixer)
-        found = read_angles(saved)
+        found = saved_angles(saved, problem)
         if warm_start is None and (kind is None or isinstance(found.mixer, kind)):
             return found
     elif saved is not None or gammas is None or betas is None:
@@ -95,6 +98,12 @@ def angles(
         own = None if biases is None else _numbers("--biases", biases)
         found = Angles(_numbers("--gammas", gammas), _numbers("--betas", betas), own)
     return found.with_default(mixer_of(mixer, warm_start))
+
+
+def saved_angles(path: str, problem: Problem) -> Angles:
+    """Return a file's angles, rescaled for the problem if they are a trained schedule."""
+    saved = Trained.load(path)
+    return saved.angles_for(problem) if saved.scale else saved.angles
 
 
 def count(text: str) -> int:

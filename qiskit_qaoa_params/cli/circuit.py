@@ -62,14 +62,15 @@ def circuit_command(
         raise InputError("--backend takes a device here, fake_NAME or ibm_NAME; or leave it out")
     if fractional and backend is None:
         raise InputError("--fractional needs a device: give --backend fake_NAME or ibm_NAME")
-    flags = gammas, betas, biases, saved
+    whole, flags = arguments.problem(file, kind, penalty), (gammas, betas, biases, saved)
     angles = (
-        None if all(flag is None for flag in flags) else arguments.angles(*flags, mixer, warm_start)
+        None
+        if all(flag is None for flag in flags)
+        else arguments.angles(whole, *flags, mixer, warm_start)
     )
     if angles is None and depth is None:
         depth = 1
 
-    whole = arguments.problem(file, kind, penalty)
     chosen = (angles.mixer if angles else arguments.mixer_of(mixer, warm_start)).for_problem(whole)
     problem, variables = _on_qubits(whole, chosen)
     angles = angles and replace(angles, mixer=chosen)

@@ -59,7 +59,7 @@ def forecast_command(
         arguments.check_output(plot, file, *saved or (), *measured or ())
         image_format(plot)
     problem, known = read_problem(file, kind=kind), arguments.cost_range(cost_range)
-    angles = list(map(read_angles, saved)) if saved else None
+    angles = [arguments.saved_angles(path, problem) for path in saved] if saved else None
     seen = [_read_measured(path, problem) for path in measured or ()]
     evaluator = backend.evaluator(locals())
     found = forecast(problem, angles=angles, measured=seen, evaluator=evaluator, cost_range=known)

@@ -11,6 +11,7 @@ from qiskit_qaoa_params.cli.arguments import Seed
 from qiskit_qaoa_params.formats import format_problem, write_problem
 from qiskit_qaoa_params.problems import Problem
 from qiskit_qaoa_params.problems.random import graphs as graphs
+from qiskit_qaoa_params.problems.random import structured
 from qiskit_qaoa_params.problems.random.formulas import random_one_in_three, random_xor
 from qiskit_qaoa_params.problems.random.sat import SatModel, random_sat
 
@@ -19,6 +20,7 @@ app = Typer(help="Draw a random problem, and print or save it.")
 Variables = Annotated[int, Option("--variables", "-n", help="The number of variables.")]
 Length = Annotated[int, Option("--length", "-k", help="The variables in each clause.")]
 MaxWeight = Annotated[int, Option("--max-weight", help="Weights are drawn from 1 to this.")]
+Density = Annotated[float | None, Option(help="Clauses for each variable, in place of --clauses.")]
 Out = Annotated[Path | None, Option("--out", "-o", help="The file to write.")]
 
 
@@ -35,9 +37,12 @@ def sat(
     max_weight: MaxWeight = 1,
     seed: Seed = None,
     out: Out = None,
+    density: Density = None,
 ) -> None:
     """Random k-SAT, in the three models of Wu and Chen."""
-    formula = random_sat(variables, clauses, length, model=model, max_weight=max_weight, seed=seed)
+    formula = random_sat(
+        variables, clauses, length, model=model, max_weight=max_weight, density=density, seed=seed
+    )
     _deliver(formula, out)
 
 
@@ -50,9 +55,13 @@ def xor(
     length: Length = 3,
     seed: Seed = None,
     out: Out = None,
+    planted: Annotated[bool, Option("--planted", help="Make it satisfiable.")] = False,
+    density: Density = None,
 ) -> None:
-    """Random Max-k-XOR."""
-    _deliver(random_xor(variables, clauses, length, seed=seed), out)
+    """Random or planted Max-k-XOR."""
+    _deliver(
+        random_xor(variables, clauses, length, planted=planted, density=density, seed=seed), out
+    )
 
 
 @app.command()
@@ -113,6 +122,55 @@ def sk(
 ) -> None:
     """A Sherrington-Kirkpatrick spin glass."""
     _deliver(graphs.random_sk(variables, gaussian=gaussian, seed=seed), out)
+
+
+@app.command()
+def heavy_hex(
+    variables: Variables,
+    cubic: Annotated[bool, Option("--cubic/--quadratic", help="With terms of three spins.")] = True,
+    seed: Seed = None,
+    out: Out = None,
+) -> None:
+    """A spin glass on the heavy-hex lattice. 156 spins fill a Heron device."""
+    _deliver(structured.random_heavy_hex(variables, cubic=cubic, seed=seed), out)
+
+
+@app.command()
+def labs(variables: Variables, out: Out = None) -> None:
+    """Low-autocorrelation binary sequences: one problem for each length."""
+    _deliver(structured.labs(variables), out)
+
+
+@app.command()
+def partition(
+    variables: Variables, max_weight: MaxWeight = 100, seed: Seed = None, out: Out = None
+) -> None:
+    """Number partitioning."""
+    _deliver(structured.random_partition(variables, max_weight=max_weight, seed=seed), out)
+
+
+@app.command()
+def colouring(
+    nodes: Annotated[int, Option("--nodes", "-n", help="The number of nodes.")],
+    colours: Annotated[int, Option("--colours", "-k", help="The number of colours.")] = 3,
+    probability: Annotated[float, Option("--probability", "-p", help="That of each edge.")] = 0.5,
+    seed: Seed = None,
+    out: Out = None,
+) -> None:
+    """Colouring G(n, p), as a model with a variable for each node and colour."""
+    _deliver(structured.random_colouring(nodes, colours, probability, seed=seed), out)
+
+
+@app.command()
+def portfolio(
+    variables: Variables,
+    chosen: Annotated[int | None, Option(help="The assets to hold, by default half.")] = None,
+    risk: Annotated[float, Option(help="The weight of the variance.")] = 0.5,
+    seed: Seed = None,
+    out: Out = None,
+) -> None:
+    """A portfolio of a fixed number of assets, as a model."""
+    _deliver(structured.random_portfolio(variables, chosen, risk=risk, seed=seed), out)
 
 
 def _deliver(problem: Problem, out: Path | None) -> None:

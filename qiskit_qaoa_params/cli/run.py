@@ -22,7 +22,7 @@ from qiskit_qaoa_params.solver.evaluate import evaluate
 from qiskit_qaoa_params.solver.options import RunOptions
 from qiskit_qaoa_params.solver.plan import plan
 from qiskit_qaoa_params.solver.result import Evaluation
-from qiskit_qaoa_params.solver.search import DEFAULT_DEPTH, Depth
+from qiskit_qaoa_params.solver.search import DEFAULT_DEPTH
 from qiskit_qaoa_params.solver.solve import solve
 from qiskit_qaoa_params.strategies.registry import DEFAULT_STRATEGY, make_strategy
 
@@ -44,16 +44,18 @@ Journal = Annotated[
 ]
 
 
-def _depth(text: str) -> Depth:
+def _depth(text: Any) -> Any:
     try:
-        return "auto" if text == "auto" else int(text)
+        return text if text == "auto" or text is DEFAULT_DEPTH else int(text)
     except ValueError:
         raise InputError(f"--depth takes a whole number or auto, not {excerpt(text)}") from None
 
 
 def solve_command(
     file: arguments.File,
-    strategy: Annotated[str, Option(help="See qaoa-params strategies.")] = DEFAULT_STRATEGY,
+    strategy: Annotated[
+        str, Option(help="See qaoa-params strategies, or a trained schedule's file.")
+    ] = DEFAULT_STRATEGY,
     depth: Annotated[
         Any,
         Option(
@@ -108,7 +110,8 @@ def solve_command(
         _check_plot(plot, out, file, journal)
     chosen_mixer = arguments.mixer_of(mixer, warm_start)  # First: a start may be of its class.
     chosen = make_strategy(strategy, arguments.settings("--set", settings))
-    problem, run = arguments.problem(file, kind, penalty), _options(locals(), mixer=chosen_mixer)
+    given = chosen_mixer if mixer or warm_start else None
+    problem, run = arguments.problem(file, kind, penalty), _options(locals(), mixer=given)
     if is_paid(backend_name):
         run.require_budget(backend_name)  # Before the service is contacted.
     evaluator = backend.evaluator(locals())
@@ -205,8 +208,8 @@ def evaluate_command(
 ) -> None:
     """Measure the energy and the success probability of given angles."""
     arguments.check_output(out, file, saved, journal)
-    angles = arguments.angles(gammas, betas, biases, saved, mixer, warm_start)
     problem, run = arguments.problem(file, kind, penalty), _options(locals(), mixer=None)
+    angles = arguments.angles(problem, gammas, betas, biases, saved, mixer, warm_start)
     if is_paid(backend_name) and shots is None:
         raise InputError(f"every shot on {backend_name} is paid for: give --shots as the budget")
     evaluator = backend.evaluator(locals())

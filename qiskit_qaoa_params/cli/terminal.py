@@ -77,9 +77,9 @@ def progress_bar() -> Iterator[Callable[[tracker.Progress], None]]:
 
     def update(progress: tracker.Progress) -> None:
         spent = progress.spent
-        details = [
-            f"{spent.shots:,} shots" if spent.shots else f"{spent.evaluations:,} evaluations"
-        ]
+        counts = {"shots": spent.shots, "evaluations": spent.evaluations}
+        counts["classical evaluations"] = spent.classical_evaluations
+        details = [f"{count:,} {name}" for name, count in counts.items() if count][:1]
         if progress.energy is not None:
             details.append(f"energy {progress.energy:.5g}")
         bar.update(

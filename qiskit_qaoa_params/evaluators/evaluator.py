@@ -7,7 +7,7 @@ from collections.abc import Collection
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from qiskit_qaoa_params.ansatz.mixers import Mixer, XMixer
+from qiskit_qaoa_params.ansatz.mixers import Mixer, VectorMixer, XMixer
 from qiskit_qaoa_params.ansatz.vectors import Matrix
 from qiskit_qaoa_params.errors import InputError, TooLargeError, whole_number
 from qiskit_qaoa_params.evaluators.contract import completed
@@ -200,7 +200,8 @@ class GateEvaluator(Evaluator):
         """Return what it offers with this mixer."""
         if mixer.is_product:
             return self.offers
-        lacking = {"mixer_energy"} if mixer.conserved else {"mixer_energy", "gradients"}
+        has_adjoint = mixer.conserved or isinstance(mixer, VectorMixer)
+        lacking = {"mixer_energy"} if has_adjoint else {"mixer_energy", "gradients"}
         return [feature for feature in self.offers if feature not in lacking]
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from qiskit_qaoa_params.errors import InputError, TooLargeError
 from qiskit_qaoa_params.formats import json_edge_list
 from qiskit_qaoa_params.formats.detection import choose_reader
+from qiskit_qaoa_params.formats.models import written
 from qiskit_qaoa_params.formats.parts.foreign import foreign_suffix
 from qiskit_qaoa_params.formats.parts.notes import Notes, checked_kind, read_notes
 from qiskit_qaoa_params.formats.text.files import FilePath
@@ -33,7 +34,8 @@ def read_problem(path: FilePath, *, kind: str | None = None) -> Problem:
     kind = None if kind is None else checked_kind(kind)
     with open_source(path) as source:
         if is_json(source):
-            return json_edge_list.read(source, Notes(kind))
+            is_model = written.JSON.match(source.data)
+            return (written.read_json if is_model else json_edge_list.read)(source, Notes(kind))
         notes = read_notes(source)
         notes.kind = kind or notes.kind
         try:

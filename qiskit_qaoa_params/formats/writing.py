@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 from qiskit_qaoa_params.errors import InputError, warn
 from qiskit_qaoa_params.formats import cnf, edge_list, json_edge_list, rudy, wcnf
+from qiskit_qaoa_params.formats.models import written
 from qiskit_qaoa_params.formats.text.files import FilePath, display_name, format_suffix, write_text
 from qiskit_qaoa_params.problems import ConstrainedModel, Formula, Ising, MaxCut, Problem, Qubo
 
@@ -59,14 +60,17 @@ def format_problem(problem: Problem, suffix: str | None = None) -> str:
     Args:
         problem: The problem. A ``Qubo``, or a general one of Z products, is written as the
             Ising model of the same cost.
-        suffix: ``".cnf"``, ``".wcnf"``, ``".rudy"``, ``".csv"`` or ``".json"``. With none, or
-            with one that names no format, clauses are written as CNF or WCNF, MaxCut as rudy,
-            and an Ising model as a JSON edge list.
+        suffix: ``".cnf"``, ``".wcnf"``, ``".rudy"``, ``".csv"``, ``".json"``, or for a
+            constrained model ``".lp"`` or ``".json"``. With none, or with one that names no format,
+            clauses are written as CNF or WCNF, MaxCut as rudy, an Ising model as a JSON edge list,
+            and a constrained model as LP.
 
     Raises:
         InputError: The format cannot hold the problem.
     """
     suffix = "." + (suffix or "").lower().lstrip(".")
+    if isinstance(problem, ConstrainedModel):
+        return "".join(f"{line}\n" for line in _model_lines(problem, suffix))
     if suffix in _UNWRITTEN_SUFFIXES:
         raise InputError(f"{suffix} files are only read; write one of {', '.join(_BY_SUFFIX)}")
     if suffix in _MISLEADING_SUFFIXES:
@@ -77,6 +81,14 @@ def format_problem(problem: Problem, suffix: str | None = None) -> str:
     return "".join(f"{line}\n" for line in write(problem))
 
 
+def _model_lines(model: ConstrainedModel, suffix: str) -> Iterator[str]:
+    if suffix == ".json":
+        return written.write_json(model)
+    if suffix != ".lp" and suffix in (*_BY_SUFFIX, *_UNWRITTEN_SUFFIXES, *_MISLEADING_SUFFIXES):
+        raise InputError(f"a model with constraints is written as .lp or .json, not as {suffix}")
+    return written.write_lp(model)
+
+
 def _natural_writer(problem: Problem) -> Writer:
     if isinstance(problem, Formula):
         return wcnf.write if problem.is_weighted else cnf.write
@@ -84,8 +96,6 @@ def _natural_writer(problem: Problem) -> Writer:
 
 
 def _ising_form(problem: Problem) -> Ising:
-    if isinstance(problem, ConstrainedModel):
-        raise InputError("no format that is written holds constraints; to_operator() has the cost")
     if problem.terms.clauses and not isinstance(problem, Qubo):
         raise InputError(
             "no format holds a general problem with clauses; make it a Sat or an Ising"

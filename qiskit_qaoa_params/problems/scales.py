@@ -8,6 +8,7 @@ are found for a balanced cost, in which each scale is just heavier than the next
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 from weakref import WeakKeyDictionary
@@ -23,12 +24,14 @@ _HEAVIER = 1.5  # A balanced scale's step, over what a variable feels of all the
 _CLEAR = 4  # Scales are apart if balancing brings them closer by this factor.
 _CLEAR_IF_EVEN = 50  # Weights that are all nearly the same are one scale.
 _GAP = 5
+_APART = 0.04  # Coefficients that are closer may differ by a lighter scale.
 _FEWEST_LIGHT, _FEWEST_ON_LATTICE = 4, 6  # Fewer random weights may look so by chance.
 _ROUNDING = 1e-12
 _MAX_TERMS = 100_000
 _SAMPLED_TERMS = 256
 _LEEWAY = 0.4  # The phase by which the lighter terms may be moved.
 _TURNS, _POINTS_A_TURN, _POINTS = 200, 12, 20_001
+_IN_BITS = ("qubo", "model")
 _FOUND: WeakKeyDictionary[Problem, Scales | None] = WeakKeyDictionary()
 
 
@@ -52,7 +55,9 @@ class Scales:
     def of(cls, problem: Problem) -> Scales | None:
         """Return the scales that the terms show, or ``None`` if there is only one."""
         if problem not in _FOUND:
-            _FOUND[problem] = cls._in(problem.num_variables, problem.terms)
+            found = cls._in(problem.num_variables, problem.terms)
+            is_chance = found and problem.kind in _IN_BITS and _is_plain_in_bits(problem.terms)
+            _FOUND[problem] = None if is_chance else found
         return _FOUND[problem]
 
     @classmethod
@@ -100,6 +105,23 @@ class Scales:
                 grid = gamma + np.linspace(-width, width, points)
                 gamma = grid[np.cos(np.outer(grid, steps) - phases).sum(axis=1).argmax()]
         return float(gamma)
+
+
+def _is_plain_in_bits(terms: Terms) -> bool:
+    """Tell whether the coefficients of the bits are a few distinct values of one size.
+
+    So are those of an independent set with a penalty of 1.2. In spins each of its fields is a sum
+    of many penalties, which may lie near a multiple of one by chance.
+    """
+    fields, others = defaultdict[int, float](float), [weight for _, weight in terms.clauses]
+    for variables, weight in terms.products:
+        others += [2 ** len(variables) * weight] * (len(variables) > 1)
+        for variable in variables:
+            fields[variable] += 2 * weight
+    sizes, rounding = np.sort(np.abs([*fields.values(), *others])), _ROUNDING * terms.magnitude
+    sizes = sizes[sizes > rounding]
+    gaps = np.diff(sizes)
+    return bool(sizes[-1] <= _GAP * sizes[0] and np.all(gaps[gaps > rounding] > _APART * sizes[0]))
 
 
 def _spread(parts: Matrix) -> list[int]:

@@ -72,7 +72,7 @@ class Finishing:
         additions: dict[str, Callable[[Evaluation], Changes]] = {
             "the best assignment": self._add_best,
             "the score of the shots": lambda _: asdict(self._score(Extremes())),
-            "the optimum": lambda _: asdict(self._score(self._extremes())),
+            "the optimum": self._add_optimum,
             "the simulated figures": self._add_ideal,
             "the comparison with a guess": self._add_guess,
             "local search": self._add_local_search,
@@ -138,6 +138,10 @@ class Finishing:
             notes.append("No feasible assignment was found, so the best one is no answer.")
         best = Solution(answer.assignment, answer.cost, answer.facts)
         return {"best": best, "answer": answer} | _noting(result, *notes)
+
+    def _add_optimum(self, result: Evaluation) -> Changes:
+        extremes = self._extremes()
+        return asdict(self._score(extremes)) | {"cost_range": extremes.bounds}
 
     def _extremes(self) -> Extremes:
         return self._ideal.extremes(self._angles.mixer)

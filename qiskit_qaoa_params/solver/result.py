@@ -74,6 +74,7 @@ class Evaluation(Score):
         random_guess: The score of a string drawn evenly, from those that an XY mixer reaches.
         best: The best assignment that was measured or that the strategy gave, and a feasible one if
             any was. Unused variables are 0.
+        cost_range: The least and the greatest cost, which the ratio rests on, if they are known.
         answer: The best assignment from any source, local search too, and which source that is.
         local_search: What local search made of the samples, if it was asked for.
         ledger: What was spent.
@@ -103,6 +104,7 @@ class Evaluation(Score):
     distribution: tuple[tuple[float, float], ...] | None = None
     qubit_counts: dict[str, int] | None = None
     random_guess: Score | None = None
+    cost_range: tuple[float, float] | None = None
     answer: Answer | None = None
     local_search: LocalSearch | None = None
 
@@ -222,6 +224,7 @@ class Evaluation(Score):
             "success_probability": self.success_probability,
             "approximation_ratio": self.approximation_ratio,
             "feasible_probability": self.feasible_probability,
+            "cost_range": self.cost_range and list(self.cost_range),
             "ideal": _plain_score(self.ideal),
             "random_guess": _plain_score(self.random_guess),
             "best": self.best and self._plain(self.best),
@@ -296,6 +299,7 @@ class Evaluation(Score):
             "ideal": data["ideal"] and Score(**data["ideal"]),
             "random_guess": Score(**data["random_guess"]) if data.get("random_guess") else None,
             "best": _solution(data["best"]) if data["best"] else None,
+            "cost_range": tuple(data.get("cost_range") or ()) or None,
             "ledger": Ledger.from_dict(data["ledger"]),
             "notes": tuple(data["notes"]),
             "distribution": tuple((c, p) for c, p in data.get("distribution") or ()) or None,

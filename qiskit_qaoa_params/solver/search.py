@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import Any, ClassVar, Literal, TypeVar
 
 from qiskit_qaoa_params.ansatz.angles import Angles, checked_depth
-from qiskit_qaoa_params.ansatz.mixers import X_MIXER, BiasedMixer, as_mixer
+from qiskit_qaoa_params.ansatz.mixers import X_MIXER, BiasedMixer
 from qiskit_qaoa_params.ansatz.schedules import padded
 from qiskit_qaoa_params.errors import InputError, QAOAWarning, TooLargeError, excerpt
 from qiskit_qaoa_params.evaluators import Evaluator, Usage
@@ -31,7 +31,12 @@ from qiskit_qaoa_params.strategies.strategy import Outcome, Strategy
 T = TypeVar("T")
 Depth = int | Literal["auto"]
 
-DEFAULT_DEPTH = 4
+
+class _Unnamed(int):
+    """A depth that the user has not named, so a trained schedule's own comes first."""
+
+
+DEFAULT_DEPTH: int = _Unnamed(4)
 DEFAULT_NOISY_EVALUATIONS = 300
 _LONG_SESSION = 3600  # Seconds. One with more left hardly limits a run.
 _LONG_WORK = 3 << 37  # About three minutes of simulation.
@@ -59,6 +64,8 @@ class Search(Run[T]):
     ) -> None:
         self.strategy = as_strategy(strategy)
         self.is_auto = isinstance(depth, str) and depth == "auto"
+        if isinstance(depth, _Unnamed):
+            depth = self.strategy.own_depth or int(depth)
         self.depth: int = 1 if self.is_auto else checked_depth(depth)
         if evaluator.remote:
             options.require_budget(evaluator.name)
@@ -67,7 +74,7 @@ class Search(Run[T]):
     def prepare(self, problem: Problem) -> None:
         """Also check the mixer, the budget and the circuit."""
         super().prepare(problem)
-        self.strategy.check_mixer(mixer := as_mixer(self.options.mixer))
+        self.strategy.check_mixer(mixer := self.strategy.mixer_for(self.options.mixer))
         self.mixer = self.encoding.on_qubits(mixer)
         self._of_session = session_budget(self.evaluator)
         self.set_depth(self.depth)
@@ -154,7 +161,7 @@ class Search(Run[T]):
         before, context = tracker.spent, Context(problem, evaluator, dispatcher, self.mixer)
         context.needs_answer = self.options.readout_shots != 0 and not self.readout.shots
         try:
-            outcome = self.strategy.find_outcome(context, self.depth)
+            outcome = self.strategy.for_run(context, self.depth).find_outcome(context, self.depth)
         except (KeyboardInterrupt, BudgetSpentError) as stop:
             if isinstance(stop, KeyboardInterrupt):
                 dispatcher.interrupted.set()

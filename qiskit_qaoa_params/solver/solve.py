@@ -51,9 +51,10 @@ def solve(
 
     Args:
         problem: A ``Problem``, or anything that :func:`as_problem` takes.
-        strategy: A strategy, or its name.
-        depth: The number of layers, or ``"auto"`` for the best that :func:`forecast` finds. On a
-            device that is paid for, up to a tenth of the budget then goes to checking it.
+        strategy: A strategy or its name, or what :func:`train` returned or saved.
+        depth: The number of layers: by default 4, or a trained schedule's own. ``"auto"`` takes
+            the best that :func:`forecast` finds. On a device that is paid for, up to a tenth of the
+            budget then goes to checking it.
         evaluator: Where to run: an evaluator, one of Qiskit's backends, or a backend's name. By
             default the built-in simulator, with exact values.
         mixer: A mixer or its name, in place of the X mixer.

@@ -6,6 +6,7 @@ import html
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
+from qiskit_qaoa_params.ansatz.angles import Angles
 from qiskit_qaoa_params.classical.local_search import LocalSearch
 from qiskit_qaoa_params.evaluators import Solution
 from qiskit_qaoa_params.problems import ConstrainedModel, Formula, MaxCut, Problem
@@ -25,7 +26,7 @@ def sections(result: Evaluation) -> list[Iterable[Row]]:
     searched = search_in_words(result.local_search) if result.local_search else ()
     return [
         _setting(result),
-        _angles(result),
+        angles_in_words(result.angles),
         _score(result),
         _best(result),
         searched,
@@ -85,12 +86,13 @@ def _setting(result: Evaluation) -> Iterator[Row]:
         yield "Noise", noise_in_words(result)
 
 
-def _angles(result: Evaluation) -> Iterator[Row]:
+def angles_in_words(angles: Angles) -> Iterator[Row]:
+    """Give a line each for γ, β, any biases, and a mixer that those do not describe."""
     for name in ("gammas", "betas", "biases"):
-        if (values := getattr(result.angles, name)) is not None:
+        if (values := getattr(angles, name)) is not None:
             yield name.capitalize(), _listed(f"{value:#.4g}" for value in values)
-    if not result.angles.mixer.is_product:
-        yield "Mixer", repr(result.angles.mixer)
+    if not angles.mixer.is_product:
+        yield "Mixer", repr(angles.mixer)
 
 
 def _score(result: Evaluation) -> Iterator[Row]:

@@ -13,7 +13,6 @@ from typing import Any, Literal, TypeVar
 
 from qiskit_qaoa_params.ansatz.angles import Angles
 from qiskit_qaoa_params.errors import InputError, excerpt, unknown
-from qiskit_qaoa_params.formats import read_angles
 
 T = TypeVar("T")
 
@@ -90,7 +89,10 @@ def parse_option(strategy_class: type, name: str, text: str) -> Any:
     choices = _choices(strategy_class, name)
     readings: list[Any] = [_WORDS[text.lower()]] if text.lower() in _WORDS else []
     if Angles in choices and not readings:
-        return read_angles(text)
+        from qiskit_qaoa_params.strategies.classical.trained import Trained  # It has options.
+
+        saved = Trained.load(text)
+        return saved if saved.scale and any(_fits(saved, c) for c in choices) else saved.angles
     for number in (int, float):
         try:
             readings.append(number(text))
@@ -107,6 +109,8 @@ def plain(value: Any) -> Any:
         return int(value) if isinstance(value, Integral) else float(value)
     if isinstance(value, Angles):
         return value.to_dict()
+    if hasattr(value, "stored_options"):  # A strategy, as another's start.
+        return {"name": value.name, **value.stored_options()}
     if isinstance(value, list | tuple):
         return list(map(plain, value))
     if callable(value) or repr(value) == object.__repr__(value):

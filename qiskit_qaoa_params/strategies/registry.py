@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import os
 from collections.abc import Mapping
 
 from qiskit_qaoa_params.errors import InputError, excerpt
@@ -15,6 +16,7 @@ from qiskit_qaoa_params.strategies.annealing.qaa_init import QAAInit
 from qiskit_qaoa_params.strategies.annealing.tqa import TQA
 from qiskit_qaoa_params.strategies.auto import Auto
 from qiskit_qaoa_params.strategies.classical.proxy import Proxy
+from qiskit_qaoa_params.strategies.classical.trained import Trained
 from qiskit_qaoa_params.strategies.classical.transfer import Transfer
 from qiskit_qaoa_params.strategies.deepening.bilinear import Bilinear
 from qiskit_qaoa_params.strategies.deepening.fourier import Fourier
@@ -66,8 +68,19 @@ STRATEGIES: Registry[type[Strategy]] = Registry(
 )
 
 
+def is_schedule_file(name: object) -> bool:
+    """Tell whether a strategy's name is the path of a saved schedule."""
+    return isinstance(name, os.PathLike) or (
+        isinstance(name, str) and name.lower().endswith(".json")
+    )
+
+
 def make_strategy(name: str, settings: Mapping[str, str]) -> Strategy:
     """Return the strategy ``name`` with options given as text, as ``--set`` gives them."""
+    if is_schedule_file(name):
+        if settings:
+            raise InputError("a trained schedule takes no options")
+        return Trained.load(name)
     cls = STRATEGIES.find(name)
     texts = {option_named(cls, key): text for key, text in settings.items()}
     if len(texts) < len(settings):
@@ -77,6 +90,8 @@ def make_strategy(name: str, settings: Mapping[str, str]) -> Strategy:
 
 def as_strategy(strategy: Strategy | str) -> Strategy:
     """Return ``strategy`` itself, or the one that it names with its default options."""
+    if isinstance(strategy, os.PathLike):
+        return Trained.load(strategy)
     if isinstance(strategy, str):
         return make_strategy(strategy, {})
     if not isinstance(strategy, Strategy):

@@ -6,11 +6,11 @@ import dataclasses
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, Literal, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeAlias, TypeVar
 
 from qiskit_qaoa_params import optimizers
 from qiskit_qaoa_params.ansatz.angles import Angles
-from qiskit_qaoa_params.ansatz.mixers import X_MIXER, Mixer, XYMixer
+from qiskit_qaoa_params.ansatz.mixers import X_MIXER, Mixer, XYMixer, as_mixer
 from qiskit_qaoa_params.ansatz.schedules import Schedule, ramp
 from qiskit_qaoa_params.ansatz.vectors import Vector
 from qiskit_qaoa_params.errors import InputError, unknown
@@ -93,6 +93,24 @@ class Strategy(ABC):
         """
         return Outcome(self.find_angles(context, depth))
 
+    @property
+    def own_depth(self) -> int | None:
+        """The depth that it was made for, which a run takes if the user names none."""
+        return None
+
+    @property
+    def own_mixer(self) -> Mixer | None:
+        """The mixer that it was made for, which a run takes if the user names none."""
+        return None
+
+    def mixer_for(self, given: Mixer | str | None) -> Mixer:
+        """Return the mixer of a run: the user's, or else its own, or else X."""
+        return as_mixer(self.own_mixer if given is None else given)
+
+    def for_run(self, context: Context, depth: int) -> Strategy:
+        """Return it ready to run. ``solve`` calls this first, so a ``start`` becomes angles."""
+        return self
+
     def needs_of_evaluator(self) -> dict[str, Any]:
         """Return the keywords that it will pass to ``context.evaluate``, such as ``{"z": True}``.
 
@@ -128,6 +146,12 @@ class Strategy(ABC):
         }
 
 
+if TYPE_CHECKING:  # A subclass's code only ever meets angles.
+    AnglesOrStrategy: TypeAlias = Angles | Any
+else:
+    AnglesOrStrategy = Angles | Strategy
+
+
 @dataclass(frozen=True, kw_only=True)
 class OptimizingStrategy(Strategy):
     """A strategy made of stages, each of which optimises one schedule from one start."""
@@ -148,7 +172,9 @@ class OptimizingStrategy(Strategy):
     )
     max_iterations: int | None = option(None, "The most iterations in each stage.", above=0)
     step: float = option(1e-7, "The step of finite differences.", above=0)
-    start: Angles | None = option(None, "Angles to start from, of any depth: with --set, a file.")
+    start: AnglesOrStrategy | None = option(
+        None, "Angles or a trained schedule to start from, of any depth: with --set, a file."
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -156,7 +182,26 @@ class OptimizingStrategy(Strategy):
         names = ["auto", *optimizers.BATCHED_METHODS, *optimizers.SCIPY_METHODS]
         if isinstance(self.optimizer, str) and self.optimizer.lower() not in names:
             raise unknown("optimizer", self.optimizer, names)
-        check_start(self, self.start)
+        if not isinstance(self.start, Strategy):
+            check_start(self, self.start)
+
+    @property
+    def own_depth(self) -> int | None:
+        """That of a trained start."""
+        return self.start.own_depth if isinstance(self.start, Strategy) else None
+
+    @property
+    def own_mixer(self) -> Mixer | None:
+        """That of a trained start."""
+        return self.start.own_mixer if isinstance(self.start, Strategy) else None
+
+    def for_run(self, context: Context, depth: int) -> Strategy:
+        """Return it with the angles that its start finds here, if that is a strategy."""
+        if not isinstance(start := self.start, Strategy):
+            return self
+        found = start.for_run(context, depth).find_angles(context, depth)
+        own = None if found.mixer == context.mixer else found.mixer
+        return dataclasses.replace(self, start=Angles(found.gammas, found.betas, mixer=own))
 
     def needs_of_evaluator(self) -> dict[str, Any]:
         """Return its objective, and whether it must have adjoint gradients."""
@@ -171,6 +216,9 @@ class OptimizingStrategy(Strategy):
     def check_mixer(self, mixer: Mixer) -> None:
         """Also refuse a start that was made for another mixer, whose angles mean little here."""
         super().check_mixer(mixer)
+        if isinstance(self.start, Strategy):
+            self.start.check_mixer(mixer)
+            return
         own = X_MIXER if self.start is None else self.start.mixer
         if not own.is_product and own != mixer and not (own.conserved and mixer == XYMixer()):
             raise InputError(f"the start has the mixer {own!r}; give the run that one")

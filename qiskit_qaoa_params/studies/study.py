@@ -41,6 +41,8 @@ COLUMNS: dict[str, type] = {
     ),
     "noise_setting": str,
     **dict.fromkeys([*NOISE_WORDS, *GUESSES, "feasible_probability", "answer_cost"], float),
+    "mixer": str,
+    "penalty": float,
     "notes": str,
 }
 

@@ -6,22 +6,20 @@ import json
 import time
 import warnings
 from dataclasses import asdict, dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from qiskit_qaoa_params.ansatz.mixers import as_mixer
+from qiskit_qaoa_params.ansatz.mixers import X_MIXER, as_mixer
 from qiskit_qaoa_params.formats import digest
-from qiskit_qaoa_params.problems import Problem
+from qiskit_qaoa_params.formats.families.instances import Instance
 from qiskit_qaoa_params.problems.scoring.scores import Score
-from qiskit_qaoa_params.simulation import Simulator
 from qiskit_qaoa_params.solver.finishing import LACKS
 from qiskit_qaoa_params.solver.options import RunOptions
 from qiskit_qaoa_params.solver.result import Result
 from qiskit_qaoa_params.solver.solve import solve
 from qiskit_qaoa_params.studies.spec.backends import BackendEntry
 from qiskit_qaoa_params.studies.spec.budgets import BudgetEntry
-from qiskit_qaoa_params.studies.spec.instances import Instance
 from qiskit_qaoa_params.studies.spec.strategies import StrategyEntry
 from qiskit_qaoa_params.studies.store import Row
 
@@ -69,7 +67,7 @@ class Trial:
         identities = [part.identity for part in parts]
         options = self.options
         # An option at its default adds nothing, so the runs of earlier releases keep their ids.
-        more = [as_mixer(options.mixer).to_dict()] if options.mixer else []
+        more = [mixer.to_dict()] if (mixer := as_mixer(options.mixer)) != X_MIXER else []
         later = [*more, *["local search"] * options.local_search]
         return "r" + digest([*identities, self.depth, self.seed, options.readout_shots, *later])
 
@@ -81,6 +79,7 @@ class Trial:
             "problem": self.instance.label,
             **self.instance.problem.summary(),
             "strategy": self.strategy.label,
+            "mixer": self.strategy.strategy.mixer_for(self.options.mixer).name,
             "depth": self.depth,
             "backend": self.backend.label,
             "noise": self.backend.noise,
@@ -125,24 +124,18 @@ class Trial:
 
 def _figures(result: Result) -> Row:
     ideal, guess = result.ideal or Score(), result.random_guess or Score()
-    knows_optimum = ideal.approximation_ratio is not None
     return {
         "max_shots": result.limits["max_shots"],
         **{name: getattr(result, name) for name in asdict(ideal)},
         "ideal_energy": ideal.energy,
         "ideal_success_probability": ideal.success_probability,
         "ideal_approximation_ratio": ideal.approximation_ratio,
-        "random_energy": result.problem.terms.mean,
+        "random_energy": result.problem.terms.mean if guess.energy is None else guess.energy,
         "random_success_probability": guess.success_probability,
         "random_approximation_ratio": guess.approximation_ratio,
-        "lowest_cost": _lowest_cost(result.problem) if knows_optimum else None,
+        "lowest_cost": result.cost_range and result.cost_range[0],
         "best_cost": result.best and result.best.cost,
         "answer_cost": result.answer and result.answer.cost,
         **result.ledger.counts(),
         "notes": "\n".join(result.notes),
     }
-
-
-@lru_cache(maxsize=4)
-def _lowest_cost(problem: Problem) -> float:
-    return Simulator(problem.compact()[0]).cost_bounds[0]

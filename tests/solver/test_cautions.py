@@ -5,7 +5,6 @@ import pytest
 import qiskit_qaoa_params as qp
 from qiskit_qaoa_params.cli.summary import print_summary
 from qiskit_qaoa_params.solver.cautions import failure
-from tests.benchmarks.zoo.families import labs
 
 FAILED = "No better than a random guess"
 RING = nx.cycle_graph(8)
@@ -51,7 +50,9 @@ def test_a_constant_cost_cannot_be_beaten():
 
 
 def test_a_flattering_ratio_is_followed_by_advice_that_suits_the_aim():
-    by_mean, by_success = (qp.solve(labs(8), qp.TQA(objective=o), 2) for o in ("mean", "success"))
+    by_mean, by_success = (
+        qp.solve(qp.labs(8), qp.TQA(objective=o), 2) for o in ("mean", "success")
+    )
     assert by_mean.notes[-1].endswith("set objective=success.")
     assert by_success.notes[-1].endswith("Go by the success probability.")
     assert np.less(by_mean.success_probability, by_success.success_probability)
@@ -59,7 +60,7 @@ def test_a_flattering_ratio_is_followed_by_advice_that_suits_the_aim():
 
 def test_an_estimator_gets_no_advice_that_it_would_refuse():
     evaluator = qp.EstimatorEvaluator(qp.QAOAEstimator())
-    assert qp.solve(labs(8), "tqa", 1, evaluator=evaluator).notes[-1].endswith("probability.")
+    assert qp.solve(qp.labs(8), "tqa", 1, evaluator=evaluator).notes[-1].endswith("probability.")
 
 
 @pytest.mark.parametrize(("penalty", "is_weak"), [(0.9, True), (1.1, False)])

@@ -10,9 +10,10 @@ import qiskit_qaoa_params as qp
 from qiskit_qaoa_params.cli import main
 from qiskit_qaoa_params.cli.run import evaluate_command, solve_command
 from qiskit_qaoa_params.solver.options import LIMITS, RunOptions
-from qiskit_qaoa_params.studies.spec.reading import OPTIONS
+from qiskit_qaoa_params.studies.spec.options import KEYS
 
 ALL = {each.name for each in fields(RunOptions)}
+SINGULAR = {"mixers": "mixer", "penalties": "penalty"}
 OF_A_SEARCH = {*LIMITS, "readout_shots", "callback"}
 LP = """Maximize
  obj: a + 2 b + 3 c + 4 d
@@ -37,7 +38,10 @@ def parameters(function):
         (parameters(evaluate_command), OF_A_SEARCH),
         (parameters(qp.plan), {"journal", "callback", "local_search"}),
         # A study sets the first three for each run, and a range holds for one problem only.
-        ({*OPTIONS, *LIMITS}, {"seed", "journal", "callback", "cost_range"}),
+        (
+            {*(SINGULAR.get(key, key) for key in KEYS), *LIMITS},
+            {"seed", "journal", "callback", "cost_range"},
+        ),
     ],
 )
 def test_a_new_option_must_reach_every_door(taken, left_out):

@@ -8,12 +8,13 @@ import pytest
 
 import qiskit_qaoa_params as qp
 from qiskit_qaoa_params.evaluators.objectives import Success
+from qiskit_qaoa_params.problems.scales import Scales
 from qiskit_qaoa_params.problems.stand_ins.pieces import Pieces
 from qiskit_qaoa_params.problems.stand_ins.resemblance import costs_and_flips
 from qiskit_qaoa_params.strategies import registry
 from qiskit_qaoa_params.strategies.strategy import OptimizingStrategy
 from tests import reference
-from tests.benchmarks.zoo.families import colouring, labs, planted_xor
+from tests.benchmarks.zoo.families import colouring, planted_xor
 from tests.benchmarks.zoo.search import Truth
 
 OPTIMIZING = [
@@ -35,7 +36,7 @@ def says(result, words):
         (planted_xor(10, 20, 3, np.random.default_rng(1)), 0.8),
         (planted_xor(11, 22, 5, np.random.default_rng(1001)), 0.8),
         (qp.random_xor(11, 22, 5, seed=1001), 0.5),
-        (labs(10), 0.4),
+        (qp.labs(10), 0.4),
         (colouring(SQUARE, 3), 0.5),
     ],
     ids=["long clauses", "planted parity", "long planted parity", "long parity", "LABS", "one-hot"],
@@ -47,13 +48,13 @@ def test_transfer_comes_near_a_search_on_the_instance(problem, least):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_auto_reaches_the_published_success_on_labs(seed):
-    result = qp.solve(labs(11), qp.Auto(objective="success"), 4, seed=seed)
+    result = qp.solve(qp.labs(11), qp.Auto(objective="success"), 4, seed=seed)
     assert result.success_probability > 0.95 * 0.0563  # From QOKit's table.
 
 
 @pytest.mark.parametrize(
     ("problem", "is_unlike"),
-    [(nx.complete_graph(40), True), (qp.random_regular(40, seed=1), False), (labs(11), False)],
+    [(nx.complete_graph(40), True), (qp.random_regular(40, seed=1), False), (qp.labs(11), False)],
 )
 def test_transfer_says_when_its_stand_ins_are_unlike_the_problem(problem, is_unlike):
     result = qp.solve(problem, qp.Transfer(instances=8), 1, seed=1, readout_shots=0)
@@ -104,3 +105,17 @@ def test_transfer_avoids_the_narrow_peaks_of_a_smaller_complete_graph(size):
     problem = qp.as_problem(nx.complete_graph(size))
     result, truth = qp.solve(problem, "transfer", 3, seed=1), Truth(problem)
     assert truth.lead(result.angles) > 0.8 * truth.best("lead", 3)
+
+
+def test_auto_answers_a_model_that_no_method_reaches_at_its_depth():
+    rows = [(f"{a} {b}", {a: 1, b: 1}, None, 1) for a, b in nx.gnm_random_graph(40, 200, 1).edges]
+    model = qp.ConstrainedModel(zip(range(40)), {(k,): -1 for k in range(40)}, rows)
+    result = qp.solve(model, depth=10, seed=1)
+    assert (result.also_ran, result.answer.facts["feasible"]) == (("recursive",), True)
+
+
+@pytest.mark.parametrize(("penalty", "has_scales"), [(1.2, False), (1.5, False), (40, True)])
+def test_a_light_penalty_on_a_regular_graph_is_no_second_scale(penalty, has_scales):
+    graph = nx.convert_node_labels_to_integers(nx.kneser_graph(7, 2))
+    problem = qp.Qubo({(v,): -1 for v in graph} | dict.fromkeys(graph.edges, penalty))
+    assert (Scales.of(problem) is not None) == has_scales

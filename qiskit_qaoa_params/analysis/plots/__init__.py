@@ -1,5 +1,6 @@
 """Plots of runs and of studies. Each draws on ``ax``, or on new axes, and returns them."""
 
+from qiskit_qaoa_params.analysis.plots.exponents import scaling
 from qiskit_qaoa_params.analysis.plots.forecasts import forecast
 from qiskit_qaoa_params.analysis.plots.runs import biases, convergence, passage, samples, schedule
 from qiskit_qaoa_params.analysis.plots.sheet import save_overview
@@ -30,5 +31,6 @@ __all__ = [
     "ranking",
     "samples",
     "save_overview",
+    "scaling",
     "schedule",
 ]

@@ -12,6 +12,7 @@ from qiskit_qaoa_params.ansatz.mixers.product import (
     biases_on,
 )
 from qiskit_qaoa_params.ansatz.mixers.registry import MIXERS, as_mixer
+from qiskit_qaoa_params.ansatz.mixers.vector import GroverMixer, VectorMixer
 from qiskit_qaoa_params.ansatz.mixers.warm_start import WarmStartMixer
 from qiskit_qaoa_params.ansatz.mixers.xy import XYMixer
 
@@ -20,7 +21,9 @@ __all__ = [
     "X_MIXER",
     "BiasedMixer",
     "Cardinality",
+    "GroverMixer",
     "Mixer",
+    "VectorMixer",
     "WarmStartMixer",
     "XMixer",
     "XYMixer",

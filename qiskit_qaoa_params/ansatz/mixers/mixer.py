@@ -52,13 +52,16 @@ class Mixer(ABC):
         name: As results know the kind. By default the name of the class.
         is_product: Whether ``H_M`` is ``-Σ (X_j + h_j Z_j) / sqrt(1 + h_j²)``. Only then is
             there one basis that measures ``⟨H_M⟩``.
+        is_global: Whether it joins any two strings alike, rather than those a flip or two apart.
+            The spread of the whole cost then sets the scale of γ, and β is several times larger.
         conserved: The numbers of ones that its start has and its layers keep. A mixer with any
-            is an XY mixer. Those and product mixers have kernels, and adjoint gradients.
+            is an XY mixer. Those, product mixers and vector mixers have adjoint gradients.
         biases: Those ``h``, if the mixer has any.
     """
 
     name: ClassVar[str]
     is_product: ClassVar[bool] = False
+    is_global: ClassVar[bool] = False
     conserved: tuple[Cardinality, ...] = ()
     biases: Vector | None = None
 

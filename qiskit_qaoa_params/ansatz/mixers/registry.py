@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 from qiskit_qaoa_params.ansatz.mixers.mixer import DEFINED, Mixer
 from qiskit_qaoa_params.ansatz.mixers.product import X_MIXER, XMixer
+from qiskit_qaoa_params.ansatz.mixers.vector import GroverMixer
 from qiskit_qaoa_params.ansatz.mixers.warm_start import WarmStartMixer
 from qiskit_qaoa_params.ansatz.mixers.xy import XYMixer
 from qiskit_qaoa_params.errors import InputError, excerpt
@@ -43,7 +44,7 @@ class _Undefined(Mixer):
 MIXERS: Registry[type[Mixer]] = Registry(
     "mixer",
     "qiskit_qaoa_params.mixers",
-    {kind.name: kind for kind in (XMixer, XYMixer, WarmStartMixer)},
+    {kind.name: kind for kind in (XMixer, XYMixer, WarmStartMixer, GroverMixer)},
     lambda cls: isinstance(cls, type) and issubclass(cls, Mixer) and not inspect.isabstract(cls),
     "a subclass of Mixer with append_start and append_layer",
 )

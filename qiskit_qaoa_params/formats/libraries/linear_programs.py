@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from qiskit_qaoa_params.errors import InputError
+from qiskit_qaoa_params.formats.models.written import as_chosen
 from qiskit_qaoa_params.formats.parts.notes import Notes
 from qiskit_qaoa_params.formats.text.source import Source
 from qiskit_qaoa_params.problems import ConstrainedModel, Problem
@@ -42,7 +43,8 @@ def read_lp(source: Source, notes: Notes) -> Problem:
         raise InputError("an LP file ends with a line 'End'; this one may be cut short")
     if not re.match(rb"(?i)\s*(min|max)", text):
         raise InputError("an LP file starts with 'Minimize' or 'Maximize'")
-    return _read(re.sub(rb"(?i)\A(\s*m..imi)se\b", rb"\1ze", text), "LP", source, notes)
+    model = _read(re.sub(rb"(?i)\A(\s*m..imi)se\b", rb"\1ze", text), "LP", source, notes)
+    return as_chosen(model, source.data)
 
 
 def read_mps(source: Source, notes: Notes) -> Problem:
@@ -56,7 +58,7 @@ def read_mps(source: Source, notes: Notes) -> Problem:
     return _read(text, "MPS", source, notes)
 
 
-def _read(text: bytes, name: str, source: Source, notes: Notes) -> Problem:
+def _read(text: bytes, name: str, source: Source, notes: Notes) -> ConstrainedModel:
     if notes.kind:
         raise InputError(f"an {name} file says what it means, so it cannot be read as {notes.kind}")
     try:

@@ -131,6 +131,12 @@ class ConstrainedModel(Problem):
         """How many stand-ins choose the penalty."""
         return STAND_INS if self.rows and self._given_penalty is None else 0
 
+    @property
+    def chosen(self) -> dict[str, float | bool]:
+        """The arguments ``penalty`` and ``slack``, where they were not left to their defaults."""
+        given = {"penalty": self._given_penalty, "slack": self._given_slack}
+        return {name: value for name, value in given.items() if value is not None}
+
     def with_penalty(self, penalty: float) -> ConstrainedModel:
         """Return the same model with a penalty of your choice.
 

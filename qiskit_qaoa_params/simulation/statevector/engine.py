@@ -99,6 +99,10 @@ class Engine:
         if len(self._spares) < _SPARE_BUFFERS:
             self._spares.append(buffer)
 
+    def release_all(self) -> None:
+        """Keep no buffer."""
+        self._spares.clear()
+
     def evolve(self, layers: Layers, state: Amplitudes, *, alone: bool = False) -> Vector:
         """Run each circuit on ``state``, with helpers unless ``alone``, and return each ``⟨C⟩``.
 

@@ -57,7 +57,10 @@ class GateState(State):
         raise InputError(f"no one basis measures the energy of the mixer {self._mixer.name}")
 
     def _gradient(self, *_: object) -> NoReturn:
-        raise InputError(f"the mixer {self._mixer.name} has no kernel, so no adjoint gradients")
+        name = self._mixer.name
+        raise InputError(
+            f"the mixer {name} has no kernel, so no adjoint gradients; see VectorMixer"
+        )
 
 
 class EmbeddedState(GateState):

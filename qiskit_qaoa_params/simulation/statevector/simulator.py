@@ -11,7 +11,7 @@ from typing import Any, Literal
 import numpy as np
 
 from qiskit_qaoa_params.ansatz.angles import Angles, Gradient
-from qiskit_qaoa_params.ansatz.mixers import Mixer
+from qiskit_qaoa_params.ansatz.mixers import GroverMixer, Mixer, VectorMixer
 from qiskit_qaoa_params.ansatz.vectors import Vector
 from qiskit_qaoa_params.errors import TooLargeError, unknown, whole_number
 from qiskit_qaoa_params.problems import Problem, as_problem
@@ -22,6 +22,7 @@ from qiskit_qaoa_params.simulation.statevector.gates import EmbeddedState, GateS
 from qiskit_qaoa_params.simulation.statevector.layers import Amplitudes, Circuits, Layers
 from qiskit_qaoa_params.simulation.statevector.state import State
 from qiskit_qaoa_params.simulation.statevector.tiling import Tiling
+from qiskit_qaoa_params.simulation.statevector.vectors import VectorState, check_consistent
 from qiskit_qaoa_params.simulation.subspace.state import Subspace, SubspaceState
 from qiskit_qaoa_params.simulation.threads import usable_cores
 
@@ -62,6 +63,7 @@ class Simulator:
         self._num_qubits = problem.num_variables
         self._problem = problem
         self._latest_subspace: tuple[Mixer, Subspace] | None = None
+        self._checked: Mixer | None = None
         tiling = Tiling.of(self._num_qubits, is_symmetric(problem.terms))
         costs = Costs.of(problem.terms, self._num_qubits - tiling.folded)
         self._engine = Engine(costs, tiling, threads, np.dtype(np.complex128))
@@ -77,6 +79,11 @@ class Simulator:
         """Return the state that the angles prepare, to measure in several ways."""
         if angles.mixer.conserved:
             return EmbeddedState(self._engine.unfolded, angles, self._subspace(angles.mixer))
+        if isinstance(mixer := angles.mixer, VectorMixer):
+            if not (mixer is self._checked or isinstance(mixer, GroverMixer)):
+                check_consistent(mixer, self._num_qubits)
+                self._checked = mixer
+            return VectorState(self._engine.unfolded, angles)
         if not angles.mixer.is_product:
             return GateState(self._engine.unfolded, angles)
         is_biased = self._is_biased(angles)
@@ -153,6 +160,11 @@ def in_single(simulator: Simulator) -> Simulator:
     single = copy(simulator)
     single._engine = simulator._engine.in_single()
     return single
+
+
+def release_memory(simulator: Simulator) -> None:
+    """Free the room that a simulator keeps for its next state."""
+    simulator._engine.release_all()
 
 
 def fits(problem: Problem) -> bool:

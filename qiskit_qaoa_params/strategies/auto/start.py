@@ -14,6 +14,7 @@ from qiskit_qaoa_params.strategies.auto.units import gamma_factor
 from qiskit_qaoa_params.strategies.classical.directions import Directions, telling_directions
 from qiskit_qaoa_params.strategies.classical.stand_ins import StandIns
 from qiskit_qaoa_params.strategies.classical.transfer import Transfer
+from qiskit_qaoa_params.strategies.classical.trial_ramps import beta_factor
 from qiskit_qaoa_params.strategies.strategy import OptimizingStrategy, evaluations_left
 
 PAID_EVALUATIONS = 103
@@ -51,9 +52,12 @@ def first_start(
     if not context.mixer.is_plain:
         context.note("auto started from a ramp, since transfer knows only the X mixer.")
         return Start(_ramp(context, depth))
-    is_final |= Scales.of(context.problem) is not None  # Refining cannot leave its valley.
-    is_final |= context.approximation(depth) is not None  # Its refinement may not stand.
-    is_final |= evaluations_left(context, depth) < PAID_EVALUATIONS
+    is_final = (
+        is_final
+        or Scales.of(context.problem) is not None  # Refining cannot leave its valley.
+        or context.approximation(depth) is not None  # Its refinement may not stand.
+        or evaluations_left(context, depth) < PAID_EVALUATIONS
+    )
     # CVaR and Gibbs are for shots. On small stand-ins they may be flat, so those are not passed on.
     is_plain = strategy.objective != "auto" and as_objective(strategy.objective) in (MEAN, SUCCESS)
     transfer = Transfer(
@@ -64,9 +68,10 @@ def first_start(
 
 
 def _ramp(context: Context, depth: int) -> Angles:
-    scales = None if context.mixer.conserved else Scales.of(context.problem)
+    is_local = not (context.mixer.conserved or context.mixer.is_global)
+    scales = Scales.of(context.problem) if is_local else None
     if scales is None:
         unit = gamma_unit(context.problem) * gamma_factor(context)
-        return ramp(depth, _RAMP_HEIGHT * unit, _RAMP_HEIGHT)
+        return ramp(depth, _RAMP_HEIGHT * unit, _RAMP_HEIGHT * beta_factor(context.mixer))
     balanced = ramp(depth, _RAMP_HEIGHT * gamma_unit(scales.balanced), _RAMP_HEIGHT)
     return scales.angles_like(balanced)

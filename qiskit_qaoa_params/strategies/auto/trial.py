@@ -11,7 +11,7 @@ from qiskit_qaoa_params.execution import Context
 from qiskit_qaoa_params.strategies.auto.model import measured_gain
 from qiskit_qaoa_params.strategies.auto.start import Start
 from qiskit_qaoa_params.strategies.auto.units import around, gamma_factor, move_to
-from qiskit_qaoa_params.strategies.classical.trial_ramps import trial_ramps
+from qiskit_qaoa_params.strategies.classical.trial_ramps import beta_factor, trial_ramps
 from qiskit_qaoa_params.strategies.strategy import OptimizingStrategy
 
 # As trial_ramps takes them. A small budget tries the first few.
@@ -52,7 +52,8 @@ def tried(strategy: OptimizingStrategy, context: Context, start: Start) -> Start
 
 def like(context: Context, start: Angles, plain: Angles) -> Angles:
     """Return a ramp for the X mixer as one for the start's."""
-    return Angles(gamma_factor(context) * plain.gammas, plain.betas, mixer=start.mixer)
+    gammas, betas = gamma_factor(context) * plain.gammas, beta_factor(context.mixer) * plain.betas
+    return Angles(gammas, betas, mixer=start.mixer)
 
 
 def _exactly(

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qiskit_qaoa_params.ansatz.angles import Angles
-from qiskit_qaoa_params.ansatz.mixers import Mixer
+from qiskit_qaoa_params.ansatz.mixers import X_MIXER, Mixer
 from qiskit_qaoa_params.ansatz.mixers.dicke import random_strings
 from qiskit_qaoa_params.ansatz.schedules import AffineSchedule, all_layers
 from qiskit_qaoa_params.ansatz.vectors import Vector
@@ -16,6 +16,7 @@ from qiskit_qaoa_params.execution import Context
 from qiskit_qaoa_params.optimizers import gamma_unit
 from qiskit_qaoa_params.problems import ConstrainedModel, Problem
 from qiskit_qaoa_params.problems.scales import Scales
+from qiskit_qaoa_params.strategies.classical.trial_ramps import gamma_scale
 
 _STRINGS = 256
 
@@ -49,7 +50,9 @@ class Units(NamedTuple):
 
 
 def gamma_factor(context: Context) -> float:
-    """Return how much larger γ must be because an XY mixer keeps a part of the cost constant."""
+    """Return how much larger γ must be than for the X mixer."""
+    if context.mixer.is_global:
+        return gamma_scale(context.problem, X_MIXER) / gamma_scale(context.problem, context.mixer)
     units = Units.of(context.problem, context.mixer) if context.mixer.conserved else None
     return context.problem.cost_range / units.range if units else 1.0
 

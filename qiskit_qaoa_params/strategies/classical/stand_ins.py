@@ -5,23 +5,33 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Sequence
 from copy import copy
+from functools import cached_property
 from itertools import cycle
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from qiskit_qaoa_params.ansatz.angles import Angles
+from qiskit_qaoa_params.ansatz.mixers import X_MIXER, Mixer
 from qiskit_qaoa_params.ansatz.vectors import Matrix, Vector
 from qiskit_qaoa_params.evaluators import MEAN, Objective
 from qiskit_qaoa_params.execution import BudgetSpentError, Context
 from qiskit_qaoa_params.problems import Problem
-from qiskit_qaoa_params.problems.stand_ins.constraints import flip_change
 from qiskit_qaoa_params.problems.stand_ins.mean_field import TRANSVERSE_FIELDS, mean_field_traits
 from qiskit_qaoa_params.problems.stand_ins.traits import traits
+from qiskit_qaoa_params.problems.terms import assignments
 from qiskit_qaoa_params.simulation import Simulator, tie_tolerance
 from qiskit_qaoa_params.simulation.statevector.costs import is_symmetric
+from qiskit_qaoa_params.simulation.statevector.simulator import release_memory
 from qiskit_qaoa_params.simulation.statevector.state import State
+from qiskit_qaoa_params.simulation.threads import run_together, usable_cores
+from qiskit_qaoa_params.strategies.classical.trial_ramps import gamma_scale
 
+T = TypeVar("T")
+
+_WORK_PER_THREAD = 1 << 15  # Amplitudes times layers. On less, threads mostly wait for Python.
+_KEPT_QUBITS = 15
 _MAX_DESCRIBED_TERMS = 20_000  # Larger problems are taken to be typical of their kind.
 _INSTANCES_PER_TRAIT = 8
 _FAINT = 0.003  # The variance below which a combination of traits is mostly held back.
@@ -34,18 +44,24 @@ _CURVED = 3  # The leading combinations, whose products are traits too.
 class StandIns:
     """Some stand-ins with their simulators. Each value and each gradient is booked as classical.
 
-    They take the problem's own angles. If ``rescaled``, each multiplies γ so that one flip
-    changes its phase as much as the problem's.
+    They take the problem's own angles. If ``rescaled``, each multiplies γ so that one step of the
+    mixer changes its phase as much as the problem's. Large ones are simulated on all cores.
 
     Attributes:
         problems: The stand-ins whose cost is not constant. There may be none.
     """
 
     def __init__(
-        self, context: Context, problem: Problem, drawn: Iterable[Problem], *, rescaled: bool = True
+        self,
+        context: Context,
+        problem: Problem,
+        drawn: Iterable[Problem],
+        *,
+        rescaled: bool = True,
+        mixer: Mixer = X_MIXER,
     ) -> None:
-        flip = flip_change(problem)
-        members = (_Member(each, flip / flip_change(each) if rescaled else 1) for each in drawn)
+        scale = gamma_scale(problem, mixer.for_problem(problem)) if rescaled else None
+        members = (_Member(each, mixer.for_problem(each), scale) for each in drawn)
         self._members = [each for each in members if each.highest - each.lowest > each.tolerance]
         self._context, self._problem = context, problem
         self.problems = [each.problem for each in self._members]
@@ -109,14 +125,28 @@ class StandIns:
             BudgetSpentError: The user has asked to stop.
         """
         self._book(2 * min(len(batch), len(self._members)))
-        pairs = zip(self._members, batch, strict=False)
-        found = [member.measure(angles, objective) for member, angles in pairs]
+        found = self._each(lambda member, angles: member.measure(angles, objective), batch)
         return np.array([value for value, _ in found]), np.array([slope for _, slope in found])
 
     def values(self, angles: Angles, objective: Objective | None, count: int | None) -> Vector:
         """Return the values of ``measure`` for the first ``count`` stand-ins, all at one point."""
         self._book(len(self._members[:count]))
-        return np.array([each.value(angles, objective) for each in self._members[:count]])
+        batch = [angles] * len(self._members[:count])
+        return np.array(self._each(lambda member, each: member.value(each, objective), batch))
+
+    def _each(self, function: Callable[[_Member, Angles], T], batch: Sequence[Angles]) -> list[T]:
+        members, found = self._members[: len(batch)], dict[int, T]()
+        sizes = [each.problem.num_variables for each in members]
+        waiting = iter(np.argsort(sizes)[::-1].tolist())  # The longest first.
+
+        def work() -> None:
+            for index in waiting:
+                found[index] = function(members[index], batch[index])
+                members[index].rest()
+
+        is_long = batch[0].depth << max(sizes) >= _WORK_PER_THREAD
+        run_together(work, min(usable_cores(), len(members)) if is_long else 1)
+        return [found[index] for index in range(len(members))]
 
     def _book(self, evaluations: int) -> None:
         if self._context.interrupted:
@@ -127,11 +157,18 @@ class StandIns:
 class _Member:
     """One stand-in, and the factor from the problem's γ to its own."""
 
-    def __init__(self, problem: Problem, factor: float) -> None:
-        self.problem, self.factor = problem, factor
+    def __init__(self, problem: Problem, mixer: Mixer, scale: float | None) -> None:
+        mixer.check(problem.num_variables)
+        self.problem, self._mixer = problem, mixer
+        self.factor = scale / gamma_scale(problem, mixer) if scale else 1.0
         self._simulator = Simulator(problem, threads=1)
         self.lowest, self.highest = self._simulator.cost_bounds
         self.tolerance = tie_tolerance(problem.terms)
+
+    def rest(self) -> None:
+        """Many large states at once would fill the memory."""
+        if self.problem.num_variables > _KEPT_QUBITS:
+            release_memory(self._simulator)
 
     def value(self, angles: Angles, objective: Objective | None) -> float:
         return self._assess(self._run(angles), objective)[0]
@@ -139,16 +176,30 @@ class _Member:
     def measure(self, angles: Angles, objective: Objective | None) -> tuple[float, Vector]:
         state = self._run(angles)
         value, influence = self._assess(state, objective)
-        gammas, betas = state.gradient(influence)
+        by_table = objective is None and self.problem.is_constrained
+        gammas, betas = (
+            state.local_gradient(self._optima) if by_table else state.gradient(influence)
+        )
         unit = 1 if objective is None else self.highest - self.lowest
         return value, np.concatenate([self.factor * gammas, betas]) / unit
 
+    @cached_property
+    def _optima(self) -> Vector:
+        """1 for each feasible optimum. With a light penalty that is not the cheapest string."""
+        costs = self.problem.feasible_costs(assignments(self.problem.num_value_bits))
+        return np.asarray(np.isfinite(costs) & (costs <= costs.min() + self.tolerance), dtype=float)
+
     def _run(self, angles: Angles) -> State:
-        return self._simulator.run(Angles(self.factor * angles.gammas, angles.betas))
+        return self._simulator.run(
+            Angles(self.factor * angles.gammas, angles.betas, mixer=self._mixer)
+        )
 
     def _assess(
         self, state: State, objective: Objective | None
     ) -> tuple[float, Callable[[Vector], ArrayLike] | None]:
+        if objective is None and self.problem.is_constrained:
+            chances = state.probabilities().reshape(-1, self._optima.size)
+            return float(chances.sum(axis=0) @ self._optima), None
         if objective is None:
             return state.success_probability(), lambda costs: costs <= self.lowest + self.tolerance
         value, influence = state.energy(), None

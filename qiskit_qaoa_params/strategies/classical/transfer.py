@@ -94,10 +94,7 @@ class Transfer(Strategy):
         return _Fitted(fit.best, stand_ins, notes)
 
     def _objective(self, context: Context) -> Objective | None:
-        if self.objective == "auto":
-            return None if counts_only_the_best(context.problem, context.mixer) else MEAN
-        objective = as_objective(self.objective)
-        return None if objective == SUCCESS else objective
+        return fitted_objective(self.objective, context.problem, context.mixer)
 
     def _size_and_count(self, problem: Problem, depth: int) -> tuple[int, int]:
         """The size and the number of the stand-ins. Above six variables they are smaller."""
@@ -111,6 +108,14 @@ class Transfer(Strategy):
         literals = sum(len(each) for each, _ in (*problem.terms.clauses, *problem.terms.products))
         most = min(most, _LITERALS * given // (size * max(literals, 1)))
         return size, self.instances or max(most, FEW)
+
+
+def fitted_objective(wanted: Objective | str, problem: Problem, mixer: Mixer) -> Objective | None:
+    """Return the objective as a ``Fit`` takes it, where ``None`` is the success probability."""
+    if wanted == "auto":
+        return None if counts_only_the_best(problem, mixer) else MEAN
+    objective = as_objective(wanted)
+    return None if objective == SUCCESS else objective
 
 
 def counts_only_the_best(problem: Problem, mixer: Mixer) -> bool:

@@ -11,6 +11,7 @@ import jinja2
 from pandas import DataFrame
 
 from qiskit_qaoa_params.analysis import plots
+from qiskit_qaoa_params.analysis.exponents import scaling
 from qiskit_qaoa_params.analysis.noise import (
     NOISE_WORDS,
     is_one_sweep,
@@ -83,6 +84,7 @@ def render_report(frame: DataFrame, *, spec: str, title: str, metric: str | None
         remarks=sweep and list(answer.remarks(sweep)),
         figures=sweep and list(_figures(sweep)),
         notes=grouped_notes(runs),
+        scalings=list(_scalings(runs)),
         max_notes=_MAX_NOTES,
         rankings=list(_rankings(runs, metric)),
         galleries=[gallery for gallery in _galleries(runs, metric) if gallery.images],
@@ -118,6 +120,16 @@ def _figures(sweep: Sweep) -> Iterator[tuple[str, Picture]]:
         rows = count * (0.3 + 0.08 * runs["backend"].nunique())
         words = "of each strategy" + (" at its best depth" if sweep.by_depth else "")
         yield figure(words, plots.by_strategy, max(1.0 + rows, 2.2))
+
+
+def _scalings(runs: DataFrame) -> Iterator[_Standings]:
+    """Yield the exponents and their plot, for each group on each backend and budget."""
+    if not {"success_probability", "num_variables"} <= set(runs):
+        return
+    for index, (caption, some) in enumerate(_slices(runs, ["group", "backend", "budget"])):
+        if len(table := scaling(some)):
+            drawn = image(partial(plots.scaling, some), (8.5, 4.2)) if index < _MAX_PLOTS else None
+            yield _Standings(caption, "Success probability", table.to_dict("records"), drawn)
 
 
 def _spends_differently(runs: DataFrame) -> bool:

@@ -14,9 +14,9 @@ from qiskit_qaoa_params.evaluators.evaluator import DEFAULT_SHOTS
 from qiskit_qaoa_params.evaluators.noise import NOISE_SETTINGS, uniform_noise, vanishes_at_zero
 from qiskit_qaoa_params.evaluators.registry import as_evaluator, evaluator_for, is_device, is_paid
 from qiskit_qaoa_params.formats import digest
+from qiskit_qaoa_params.formats.families import tables
+from qiskit_qaoa_params.formats.families.tables import Table
 from qiskit_qaoa_params.strategies.options import plain
-from qiskit_qaoa_params.studies.spec import tables
-from qiskit_qaoa_params.studies.spec.tables import Table
 
 NOISE_FLAGS = (*NOISE_SETTINGS, "noise_scale")
 FLAGS = (

@@ -8,10 +8,10 @@ from functools import cached_property
 from typing import Any
 
 from qiskit_qaoa_params.formats import digest
+from qiskit_qaoa_params.formats.families import tables
+from qiskit_qaoa_params.formats.families.tables import Table
 from qiskit_qaoa_params.solver.options import LIMITS as LIMITS
 from qiskit_qaoa_params.solver.options import RunOptions
-from qiskit_qaoa_params.studies.spec import tables
-from qiskit_qaoa_params.studies.spec.tables import Table
 
 
 @dataclass(frozen=True)

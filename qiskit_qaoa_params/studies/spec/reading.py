@@ -14,34 +14,32 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from qiskit_qaoa_params.ansatz.angles import MAX_DEPTH, Angles
-from qiskit_qaoa_params.ansatz.mixers import X_MIXER, as_mixer
 from qiskit_qaoa_params.errors import InputError, QAOAWarning, TooLargeError, excerpt
 from qiskit_qaoa_params.evaluators import Request
-from qiskit_qaoa_params.evaluators.evaluator import MAX_SHOTS
+from qiskit_qaoa_params.formats.families import tables
+from qiskit_qaoa_params.formats.families.instances import MAX_RUNS, Instance, instances
+from qiskit_qaoa_params.formats.families.tables import Table, within
 from qiskit_qaoa_params.formats.text.decoding import decode
 from qiskit_qaoa_params.formats.text.files import FilePath, display_name, read_bytes
 from qiskit_qaoa_params.problems import MaxCut
-from qiskit_qaoa_params.problems.constrained.model import with_penalty
 from qiskit_qaoa_params.solver.options import RunOptions
 from qiskit_qaoa_params.solver.plan import Planning
-from qiskit_qaoa_params.studies.spec import tables
+from qiskit_qaoa_params.studies.spec import options
 from qiskit_qaoa_params.studies.spec.backends import FLAGS, BackendEntry, backends
 from qiskit_qaoa_params.studies.spec.budgets import LIMITS, BudgetEntry, budgets, checked
-from qiskit_qaoa_params.studies.spec.instances import MAX_RUNS, Instance, instances
 from qiskit_qaoa_params.studies.spec.strategies import StrategyEntry, strategies
-from qiskit_qaoa_params.studies.spec.tables import Table, within
 from qiskit_qaoa_params.studies.trial import Trial
 
 Labelled = TypeVar("Labelled", Instance, StrategyEntry, BackendEntry, BudgetEntry)
 
 _REQUIRED = ("problems", "strategies", "depths", "seeds")
-OPTIONS = ("mixer", "penalty", "readout_shots", "local_search")
-"""The options that hold for every run, besides the limits."""
 _TOTALS = {"total_shots": "max_shots", "total_qpu_seconds": "max_qpu_seconds"}
-_KEYS = (*_REQUIRED, "backends", "budgets", *OPTIONS, *_TOTALS, *FLAGS, *LIMITS)
+_KEYS = (*_REQUIRED, "backends", "budgets", *options.KEYS, *_TOTALS, *FLAGS, *LIMITS)
 _SPELLINGS = {
     "problem": "problems",
     "strategy": "strategies",
+    "mixer": "mixers",
+    "penalty": "penalties",
     "depth": "depths",
     "seed": "seeds",
     "backend": "backends",
@@ -80,7 +78,7 @@ def _spec(content: Mapping[str, Any], text: str, folder: Path) -> Spec:
         depths = [d if d == "n" else _depth(d) for d in tables.listed(table["depths"])]
     with within("seeds"):
         seeds = dict.fromkeys(tables.count("a seed", s, 0) for s in tables.listed(table["seeds"]))
-    options = _options(table)
+    all_variants = options.variants(table)
 
     all_strategies = _axis(table, "strategies", lambda entry: strategies(entry, folder))
     all_backends = _axis(table, "backends", lambda entry: backends(entry, flags))
@@ -88,38 +86,21 @@ def _spec(content: Mapping[str, Any], text: str, folder: Path) -> Spec:
     totals = _totals(table, all_backends)
     for backend in all_backends:
         with within(f"the backend {excerpt(backend.label, 80)}"):
-            _check_runs_on(backend, all_strategies, all_budgets, options)
+            _check_runs_on(backend, all_strategies, all_budgets, all_variants[0].options)
+    for entry, variant in itertools.product(all_strategies, all_variants):
+        entry.strategy.check_mixer(entry.strategy.mixer_for(variant.options.mixer))
     all_instances = _axis(table, "problems", lambda entry: instances(entry, folder))
-    with within("penalty"):
-        all_instances = [
-            replace(each, problem=with_penalty(each.problem, table.get("penalty")))
-            for each in all_instances
-        ]
 
     axes: list[Sized] = [all_instances, all_strategies, depths, all_backends, all_budgets, seeds]
-    if (size := math.prod(map(len, axes))) > MAX_RUNS:
+    if (size := math.prod(map(len, [*axes, all_variants]))) > MAX_RUNS:
         raise TooLargeError(f"it has {size:,} runs, and a study holds at most {MAX_RUNS:,}")
-    trials = [
-        Trial(instance, strategy, depth, backend, budget, seed, options)
-        for instance in all_instances
-        for strategy, depth, backend, budget, seed in itertools.product(
-            all_strategies, _depths_of(instance, depths), all_backends, all_budgets, seeds
-        )
-    ]
+    trials = []
+    for given, variant in itertools.product(all_instances, all_variants):
+        instance = variant.penalised(given)
+        rivals = [replace(each, label=each.label + variant.words) for each in all_strategies]
+        settings = rivals, _depths_of(instance, depths), all_backends, all_budgets, seeds
+        trials += [Trial(instance, *each, variant.options) for each in itertools.product(*settings)]
     return Spec(text, trials, totals)
-
-
-def _options(table: Table) -> RunOptions:
-    """The penalty is left out, since it becomes a part of each instance."""
-    readout, search = table.get("readout_shots"), table.get("local_search", False)
-    if not isinstance(search, bool):
-        raise InputError(f"local_search must be true or false, not {excerpt(search)}")
-    with within("mixer"):
-        mixer = as_mixer(table.get("mixer"))
-    shots = None if readout is None else tables.count("readout_shots", readout, 0, MAX_SHOTS)
-    return RunOptions(
-        mixer=None if mixer == X_MIXER else mixer, readout_shots=shots, local_search=search
-    )
 
 
 def _respelled(content: Mapping[str, Any]) -> Table:
@@ -181,14 +162,13 @@ def _check_runs_on(
     backend: BackendEntry,
     all_strategies: list[StrategyEntry],
     all_budgets: list[BudgetEntry],
-    options: RunOptions,
+    common: RunOptions,
 ) -> None:
     """Refuse what would fail on any problem, by pricing a run on the smallest."""
     with closing(backend.offline().evaluator()) as evaluator:
         edge = MaxCut([(0, 1)])
         for entry in all_strategies:
             strategy = entry.strategy
-            strategy.check_mixer(as_mixer(options.mixer))
             angles = Angles([1.0], [1.0], [0.0, 0.0] if strategy.uses_biases else None)
             if strategy.needs_evaluations:  # Others fail only in the runs that evaluate.
                 request = Request(edge, (angles,), evaluator.shots, **strategy.needs_of_evaluator())
@@ -198,5 +178,5 @@ def _check_runs_on(
             if evaluator.remote:  # Each run is granted a part of the total.
                 limits["max_evaluations"] = 1
             with warnings.catch_warnings(action="ignore"):  # Each run gives its own.
-                priced = RunOptions.among(limits | {"readout_shots": options.readout_shots})
+                priced = RunOptions.among(limits | {"readout_shots": common.readout_shots})
                 Planning(edge, "qaa-init", 1, evaluator, priced)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import os
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,11 +12,12 @@ from typing import Any
 
 from qiskit_qaoa_params.errors import InputError
 from qiskit_qaoa_params.formats import digest
+from qiskit_qaoa_params.formats.families import tables
+from qiskit_qaoa_params.formats.families.tables import Table
 from qiskit_qaoa_params.strategies import Strategy
+from qiskit_qaoa_params.strategies.classical.trained import Trained
 from qiskit_qaoa_params.strategies.options import option_named, parse_option
-from qiskit_qaoa_params.strategies.registry import STRATEGIES
-from qiskit_qaoa_params.studies.spec import tables
-from qiskit_qaoa_params.studies.spec.tables import Table
+from qiskit_qaoa_params.strategies.registry import STRATEGIES, is_schedule_file
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,12 @@ def strategies(entry: Any, folder: Path) -> Iterator[StrategyEntry]:
     if "name" not in table:
         raise InputError("a table needs the strategy's name")
     for options, label in tables.swept(table):
-        strategy = _made(options.pop("name"), options, folder)
+        if is_schedule_file(name := options.pop("name")):
+            label, name = (
+                label or tables.text("a path", os.fspath(name)),
+                Trained.load(folder / name),
+            )
+        strategy = _made(name, options, folder)
         respelled = {old: new for old, new in strategy.option_aliases.items() if old not in options}
         changed = {respelled.get(key, key): v for key, v in _changed_options(strategy).items()}
         if "<lambda>" in changed.values():

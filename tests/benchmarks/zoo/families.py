@@ -8,16 +8,6 @@ import networkx as nx
 import qiskit_qaoa_params as qp
 
 
-def labs(size):
-    """The sidelobe energy of a sequence of spins: the sum of its squared autocorrelations."""
-    terms = Counter()
-    for lag in range(1, size):
-        for i in range(size - lag):
-            for j in range(size - lag):
-                terms[tuple(sorted({i, i + lag} ^ {j, j + lag}))] += 1
-    return qp.Ising(terms, num_variables=size)
-
-
 def planted_xor(size, count, length, rng):
     bits, clauses = rng.integers(2, size=size), []
     for _ in range(count):
@@ -125,7 +115,7 @@ TUNED = {
     "Planted 5-XOR": (12, lambda rng: planted_xor(11, 22, 5, rng)),
     "3-XOR with errors": (8, _noisy_parity),
     "Four-spin glass": (8, _four_spins),
-    "LABS": (26, lambda rng: labs(12)),
+    "LABS": (26, lambda rng: qp.labs(12)),
     "Independent set, as a QUBO": (6, _independent_set),
     "Portfolio, as a QUBO": (8, _portfolio),
     "Knapsack, as a QUBO": (6, _knapsack),

@@ -12,7 +12,7 @@ import pytest
 from threadpoolctl import threadpool_limits
 
 import qiskit_qaoa_params as qp
-from tests.benchmarks.zoo.families import TUNED, labs
+from tests.benchmarks.zoo.families import TUNED
 from tests.benchmarks.zoo.search import Truth
 from tests.benchmarks.zoo.unseen import UNSEEN
 from tests.reference import shared
@@ -116,7 +116,9 @@ def test_k_sat_beside_the_published_angles(length, depth):
 
 
 def share_of_the_labs_table(row, seed):
-    result = qp.solve(labs(row["variables"]), qp.Auto(objective="success"), row["depth"], seed=seed)
+    result = qp.solve(
+        qp.labs(row["variables"]), qp.Auto(objective="success"), row["depth"], seed=seed
+    )
     return result.success_probability / row["success"]
 
 

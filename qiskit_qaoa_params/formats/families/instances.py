@@ -1,4 +1,4 @@
-"""The problems of a study: files, and draws from random models."""
+"""Instances from files, and draws from random models."""
 
 from __future__ import annotations
 
@@ -14,12 +14,13 @@ from typing import Any
 
 from qiskit_qaoa_params.errors import InputError, excerpt, unknown
 from qiskit_qaoa_params.formats import digest, read_problem
+from qiskit_qaoa_params.formats.families import tables
+from qiskit_qaoa_params.formats.families.tables import Table
 from qiskit_qaoa_params.problems import Problem
 from qiskit_qaoa_params.problems.random import graphs as graphs
+from qiskit_qaoa_params.problems.random import structured
 from qiskit_qaoa_params.problems.random.formulas import random_one_in_three, random_xor
 from qiskit_qaoa_params.problems.random.sat import random_sat
-from qiskit_qaoa_params.studies.spec import tables
-from qiskit_qaoa_params.studies.spec.tables import Table
 
 MAX_RUNS = 1_000_000
 
@@ -31,11 +32,17 @@ _MODELS: dict[str, Callable[..., Problem]] = {
     "regular": graphs.random_regular,
     "barabasi-albert": graphs.random_barabasi_albert,
     "sk": graphs.random_sk,
+    "heavy-hex": structured.random_heavy_hex,
+    "labs": structured.labs,
+    "partition": structured.random_partition,
+    "colouring": structured.random_colouring,
+    "portfolio": structured.random_portfolio,
 }
 # A spec names the arguments as the command ``generate`` does.
 _KEYS = {
     "num_variables": "variables",
     "num_clauses": "clauses",
+    "num_nodes": "nodes",
     "k": "length",
     "model": "ensemble",
 }
@@ -55,12 +62,12 @@ class Instance:
         return digest(self.problem.to_dict())
 
 
-def instances(entry: Any, folder: Path) -> Iterator[Instance]:
-    """Yield the instances of one entry of ``problems``."""
+def instances(entry: Any, folder: Path, first_seed: int = 0) -> Iterator[Instance]:
+    """Yield the instances of one entry of ``problems``. A model draws from ``first_seed`` on."""
     table = tables.as_table(entry, "path")
     label = tables.text("label", table.pop("label")) if "label" in table else None
     if "model" in table:
-        yield from _drawn(table, label)
+        yield from _drawn(table, label, first_seed)
     elif "path" in table:
         yield from _read(table, label, folder)
     else:
@@ -93,7 +100,7 @@ def _matches(pattern: str, folder: Path) -> list[str]:
     raise InputError(f"no file matches {excerpt(pattern, 200)} in {folder}")
 
 
-def _drawn(table: Table, label: str | None) -> Iterator[Instance]:
+def _drawn(table: Table, label: str | None, first_seed: int) -> Iterator[Instance]:
     model = tables.text("model", table.pop("model")).replace("_", "-")
     if model not in _MODELS:
         raise unknown("model", model, _MODELS)
@@ -107,26 +114,29 @@ def _drawn(table: Table, label: str | None) -> Iterator[Instance]:
     for key, parameter in parameters.items():
         if parameter.default is parameter.empty and key not in table:
             raise InputError(f"the model {model} needs {key}")
-    count = tables.count("count", table.pop("count", 1), 1, MAX_RUNS)
+    count = tables.count("count", tables.single(table.pop("count", 1)), 1, MAX_RUNS)
     fixed = {key: value for key, value in table.items() if len(tables.listed(value)) == 1}
     group = label or tables.described(model, {k: tables.listed(v)[0] for k, v in fixed.items()})
     for one, _ in tables.swept(table):
         arguments = {parameters[key].name: _checked(key, value) for key, value in one.items()}
         name = tables.described(model, one)
-        for seed in range(count):
-            yield Instance(draw(**arguments, seed=seed), f"{name} #{seed}", group)
+        if "seed" not in inspect.signature(draw).parameters:  # There is one of each size.
+            yield Instance(draw(**arguments), name, group)
+            continue
+        for index in range(count):
+            yield Instance(draw(**arguments, seed=first_seed + index), f"{name} #{index}", group)
 
 
 def _checked(key: str, value: Any) -> Any:
     """The models check ranges, but take types on trust."""
     if key == "ensemble":
         return tables.text(key, value)
-    if key in ("gaussian", "repeats"):
+    if key in ("gaussian", "repeats", "planted", "cubic"):
         if not isinstance(value, bool):
             raise InputError(f"{key} must be true or false, not {excerpt(value)}")
         return value
-    if key == "probability":
+    if key in ("probability", "density", "risk"):
         if isinstance(value, bool) or not isinstance(value, Real):
-            raise InputError(f"probability must be a number, not {excerpt(value)}")
+            raise InputError(f"{key} must be a number, not {excerpt(value)}")
         return value
     return tables.count(key, value, 0)

@@ -35,6 +35,11 @@ def listed(value: Any) -> list[Any]:
     return items
 
 
+def single(value: Any) -> Any:
+    """Return the item of a list of one, and anything else as it is."""
+    return value[0] if isinstance(value, _LISTS) and len(value) == 1 else value
+
+
 def as_table(entry: Any, main_key: str) -> Table:
     """Return a copy of a table, with ``_`` for ``-``. A bare value is that of ``main_key``."""
     if not isinstance(entry, Mapping):
