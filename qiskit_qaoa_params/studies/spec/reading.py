@@ -10,6 +10,7 @@ import warnings
 from collections.abc import Callable, Iterable, Mapping, Sized
 from contextlib import closing
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -94,12 +95,13 @@ def _spec(content: Mapping[str, Any], text: str, folder: Path) -> Spec:
     axes: list[Sized] = [all_instances, all_strategies, depths, all_backends, all_budgets, seeds]
     if (size := math.prod(map(len, [*axes, all_variants]))) > MAX_RUNS:
         raise TooLargeError(f"it has {size:,} runs, and a study holds at most {MAX_RUNS:,}")
-    trials = []
+    trials: list[Trial] = []
     for given, variant in itertools.product(all_instances, all_variants):
         instance = variant.penalised(given)
         rivals = [replace(each, label=each.label + variant.words) for each in all_strategies]
         settings = rivals, _depths_of(instance, depths), all_backends, all_budgets, seeds
-        trials += [Trial(instance, *each, variant.options) for each in itertools.product(*settings)]
+        trial = partial(Trial, instance, options=variant.options)
+        trials += itertools.starmap(trial, itertools.product(*settings))
     return Spec(text, trials, totals)
 
 
