@@ -163,13 +163,15 @@ def assignments(size: int, start: int = 0, stop: int | None = None) -> NDArray[n
     return np.unpackbits(indices.view(np.uint8).reshape(-1, 8), 1, size, "little").view(bool)
 
 
-def distinct_literals(literals: Iterable[int]) -> tuple[int, ...] | None:
+def distinct_literals(literals: tuple[int, ...]) -> tuple[int, ...] | None:
     """Return each literal once, by ascending variable, or ``None`` for a tautology."""
-    ordered = tuple(sorted(literals, key=abs))
-    if len(set(map(abs, ordered))) == len(ordered):
-        return ordered
-    distinct = tuple(dict.fromkeys(ordered))
-    return distinct if len(set(map(abs, distinct))) == len(distinct) else None
+    last = 0
+    for literal in literals:  # Most clauses are in order already, and this is the quickest test.
+        if -last <= literal <= last:
+            distinct = tuple(sorted(set(literals), key=abs))
+            return distinct if len(set(map(abs, distinct))) == len(distinct) else None
+        last = abs(literal)
+    return tuple(literals)
 
 
 def _odd_ones(variables: Iterable[int]) -> tuple[int, ...]:

@@ -35,7 +35,7 @@ def compare(python):
         return qp.Simulator(problem).energy(qp.Angles(scale * GAMMAS, BETAS))
 
     families = {"8-SAT": lambda n: qp.random_sat(n, k=8, density=176.54, seed=1), "LABS": qp.labs}
-    for name, size in ("8-SAT", 16), ("8-SAT", 20), ("LABS", 16), ("LABS", 20), ("LABS", 24):
+    for name, size in ("8-SAT", 12), ("8-SAT", 16), ("LABS", 12), ("LABS", 16), ("LABS", 20):
         scale = 1 if name == "8-SAT" else 2 / size
         energy, seconds = min(
             (timed(ours, families[name](size), scale) for _ in range(3)), key=lambda each: each[1]

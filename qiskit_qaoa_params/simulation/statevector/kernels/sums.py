@@ -44,12 +44,12 @@ def sum_terms(
         ones, fixed = masks[term, 1], masks[term, 0] | masks[term, 1]
         if masks[term, 2] or (first ^ ones) & fixed & ~low:
             continue
-        for lane in range(LANES):
+        for lane in range(lanes.size):
             lanes[lane] = 0.0 if (lane ^ ones) & fixed & (LANES - 1) else weights[term]
         free, start, rest = low & -LANES & ~fixed, low & -LANES & ones, 0
         while True:
             place = np.uint64(start | rest)
-            for lane in range(LANES):
+            for lane in range(lanes.size):  # With a constant length, Numba would not vectorise it.
                 sums[place + np.uint64(lane)] += lanes[lane]
             rest = (rest - free) & free  # The next subset of the free bits.
             if not rest:
