@@ -19,6 +19,7 @@ from qiskit_qaoa_params.evaluators.request import Request
 from qiskit_qaoa_params.evaluators.usage import Usage
 from qiskit_qaoa_params.formats import digest
 from qiskit_qaoa_params.problems import Problem
+from qiskit_qaoa_params.simulation.memory import check_shots_fit
 from qiskit_qaoa_params.simulation.method import FEATURES, Feature
 from qiskit_qaoa_params.simulation.selection import Methods
 
@@ -112,6 +113,8 @@ class Evaluator:
 
     def check(self, request: Request, asker: str = "the request") -> None:
         """Refuse, by name, a mixer or a feature of ``request`` that it does not offer."""
+        if request.shots and "samples" in self.offers:
+            check_shots_fit(request.shots, request.problem.num_variables)
         needs = request.needs()
         for mixer in {type(angles.mixer): angles.mixer for angles in request.batch}.values():
             offers = self.offers_for(mixer)

@@ -5,13 +5,15 @@ from __future__ import annotations
 from qiskit_qaoa_params.errors import InputError, TooLargeError
 from qiskit_qaoa_params.formats import json_edge_list
 from qiskit_qaoa_params.formats.detection import choose_reader
-from qiskit_qaoa_params.formats.models import written
+from qiskit_qaoa_params.formats.models import term_dictionary, written
 from qiskit_qaoa_params.formats.parts.foreign import foreign_suffix
 from qiskit_qaoa_params.formats.parts.notes import Notes, checked_kind, read_notes
 from qiskit_qaoa_params.formats.text.files import FilePath
 from qiskit_qaoa_params.formats.text.json_text import is_json
 from qiskit_qaoa_params.formats.text.source import open_source
 from qiskit_qaoa_params.problems import Problem
+
+_JSON = {written.JSON: written.read_json, term_dictionary.START: term_dictionary.read}
 
 
 def read_problem(path: FilePath, *, kind: str | None = None) -> Problem:
@@ -34,8 +36,8 @@ def read_problem(path: FilePath, *, kind: str | None = None) -> Problem:
     kind = None if kind is None else checked_kind(kind)
     with open_source(path) as source:
         if is_json(source):
-            is_model = written.JSON.match(source.data)
-            return (written.read_json if is_model else json_edge_list.read)(source, Notes(kind))
+            marked = (reader for mark, reader in _JSON.items() if mark.match(source.data))
+            return next(marked, json_edge_list.read)(source, Notes(kind))
         notes = read_notes(source)
         notes.kind = kind or notes.kind
         try:

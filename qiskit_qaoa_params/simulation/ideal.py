@@ -15,6 +15,7 @@ from qiskit_qaoa_params.problems.scoring.scores import Extremes, Score
 from qiskit_qaoa_params.problems.terms import assignments
 from qiskit_qaoa_params.simulation.memory import check_fits
 from qiskit_qaoa_params.simulation.method import Method
+from qiskit_qaoa_params.simulation.parts import PartByPart
 from qiskit_qaoa_params.simulation.selection import MAX_WORK, Methods
 from qiskit_qaoa_params.simulation.statevector.costs import tie_tolerance
 from qiskit_qaoa_params.simulation.subspace.method import SubspaceMethod
@@ -52,12 +53,25 @@ class Ideal:
     @property
     def bounds(self) -> tuple[float, float] | None:
         """The least and the greatest cost, if they are known."""
-        return self.methods.statevector.simulator.cost_bounds if self.has_state else self._given
+        if self.has_state:
+            return self.methods.statevector.simulator.cost_bounds
+        return self._parts.cost_bounds if self._parts else self._given
+
+    @property
+    def is_enumerated(self) -> bool:
+        """Whether the bounds are found here, and are not the user's word."""
+        return self.has_state or self._parts is not None
+
+    @cached_property
+    def _parts(self) -> PartByPart | None:
+        """A model's optimum is not its least cost, so its parts do not tell it."""
+        parts = None if self.has_state or self._problem.is_constrained else self.methods.parts
+        return parts if parts and parts.work(1) <= MAX_WORK else None
 
     def extremes(self, mixer: Mixer) -> Extremes:
         """Return what is known of the best and worst costs. An XY mixer may help to find that."""
         problem, bounds = self._problem, self.bounds
-        typed = _TYPED * (bounds[1] - bounds[0]) if bounds and not self.has_state else 0
+        typed = _TYPED * (bounds[1] - bounds[0]) if bounds and not self.is_enumerated else 0
         optimum = bounds and bounds[0]
         if problem.is_constrained:
             holds_all = set(mixer.conserved) <= set(problem.cardinalities)
@@ -74,6 +88,8 @@ class Ideal:
         if self.has_state:
             return self.methods.statevector
         max_work = MAX_WORK if self.is_backend else _MAX_SCORING_WORK
+        if self._parts and angles.mixer.is_product and self._parts.work(angles.depth) <= max_work:
+            return self._parts
         return self.methods.without_state(angles.depth, (), angles.mixer, max_work)
 
     def score(self, angles: Angles) -> Score | None:
@@ -86,6 +102,9 @@ class Ideal:
             part, space = method.run(angles), method.subspace
             costs = problem.feasible_costs(space.bits) if problem.is_constrained else space.costs
             return extremes.score(part.energy(), **extremes.chances(problem, costs, part.chances))
+        if self._parts is method:
+            success = self._parts.success_probability(angles)
+            return extremes.score(method.energy(angles), success_probability=success)
         if not self.has_state:
             return extremes.score(method.energy(angles))
         state = self.methods.statevector.simulator.run(angles)
@@ -101,7 +120,7 @@ class Ideal:
     def guess(self, mixer: Mixer) -> Score | None:
         """Return the score of a string drawn evenly, from those that an XY mixer reaches."""
         problem = self._problem
-        if mixer.conserved or (self.has_state and not problem.is_constrained):
+        if mixer.conserved or (self.is_enumerated and not problem.is_constrained):
             return self.score(Angles([0.0], [0.0], mixer=mixer if mixer.conserved else None))
         extremes, chances = self.extremes(mixer), {}
         if self.has_state:
@@ -118,13 +137,14 @@ class Ideal:
 
     def remarks(self, angles: Angles, *, has_readout: bool) -> Iterator[str]:
         """Say what is missing without the statevector, and where the energy came from."""
-        if self.has_state:
-            (low, high), given = self.methods.statevector.simulator.cost_bounds, self._given
+        if self.is_enumerated and self.bounds:
+            (low, high), given = self.bounds, self._given
             if given and not np.allclose((low, high), given, atol=1e-3 * (given[1] - given[0])):
                 yield f"The cost's true range, {low:g} to {high:g}, was used instead."
+        if self.has_state or (self._parts and self.method(angles) is self._parts):
             return
         unknown = "the success probability and the approximation ratio are"
-        if self._given:
+        if self.bounds:
             unknown = "the ideal success probability is"
         elif self.extremes(angles.mixer).optimum is not None:
             unknown = "the approximation ratio is"

@@ -15,6 +15,7 @@ from qiskit_qaoa_params.errors import TooLargeError
 AMPLITUDE_BYTES = 16
 
 # Asking the system takes longer than simulating a problem this small.
+_BYTES_PER_BIT, _BYTES_PER_SHOT = 8, 64
 _ALWAYS_FITS = 1 << 22
 _UNITS = ("bytes", "KiB", "MiB", "GiB", "TiB", "PiB", "EiB")
 
@@ -45,7 +46,22 @@ def check_fits(
     if needed > _ALWAYS_FITS and needed > (available := available_bytes()):
         raise TooLargeError(
             f"{what} {num_qubits:,} qubits needs {_readable(math.log2(bytes_each) + num_qubits)} "
-            f"of memory, but {_readable(math.log2(max(available, 1)))} is available"
+            f"of memory, but {_readable(math.log2(max(available, 1)))} is available, enough for "
+            f"{max((available // bytes_each).bit_length() - 1, 0)} qubits"
+        )
+
+
+def has_bytes(needed: float) -> bool:
+    """Tell whether this process can still get so much memory."""
+    return needed <= _ALWAYS_FITS or needed <= available_bytes()
+
+
+def check_shots_fit(shots: int, num_qubits: int) -> None:
+    """Refuse more shots than there is memory to hold, score and count."""
+    if not has_bytes(shots * (each := _BYTES_PER_BIT * num_qubits + _BYTES_PER_SHOT)):
+        raise TooLargeError(
+            f"{shots:,} shots of {num_qubits:,} qubits need {_readable(math.log2(shots * each))} "
+            f"of memory; about {float(f'{available_bytes() / each:.2g}'):,.0f} would fit"
         )
 
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_left
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from functools import cached_property
 
 from qiskit_qaoa_params.ansatz.mixers import X_MIXER, Mixer
 from qiskit_qaoa_params.errors import InputError, TooLargeError
@@ -14,6 +15,7 @@ from qiskit_qaoa_params.simulation.histories.method import BeliefPropagation
 from qiskit_qaoa_params.simulation.light_cones import LightConeMethod
 from qiskit_qaoa_params.simulation.method import FEATURES, Feature, Method
 from qiskit_qaoa_params.simulation.networks.method import TensorNetwork
+from qiskit_qaoa_params.simulation.parts import PartByPart, Split
 from qiskit_qaoa_params.simulation.statevector.method import StatevectorMethod
 from qiskit_qaoa_params.simulation.subspace.method import SubspaceMethod
 
@@ -47,9 +49,9 @@ class Methods:
 
     def __init__(self, problem: Problem, only: str = "auto", bond: int | None = None) -> None:
         self.problem = problem
-        self._only = only
+        self._only, self._bond = only, bond
         self._all = {name: method(problem) for name, method in METHODS.items()}
-        self._all[TensorNetwork.name] = TensorNetwork(problem, bond)
+        self._all[TensorNetwork.name] = self._network = TensorNetwork(problem, bond)
         statevector, cones = self._all[StatevectorMethod.name], self._all[LightConeMethod.name]
         assert isinstance(statevector, StatevectorMethod)
         assert isinstance(cones, LightConeMethod)
@@ -93,13 +95,45 @@ class Methods:
         """Return a method other than the statevector that serves within ``max_work``, if any."""
         if (subspace := self.subspace(mixer)) and subspace.work(depth) <= max_work:
             return subspace
-        for method in self._all.values():
-            is_allowed = method is not self.statevector and self._only in ("auto", method.name)
-            serves = is_allowed and method.serves(needs, mixer) and method.is_exact >= exact
-            limit = max_work if method.is_exact else max_work * _PATIENCE
-            if serves and method.work(depth, limit) <= limit:
+        for method in self._candidates(depth, needs, mixer):
+            if exact and not method.is_exact:
+                break
+            is_last_resort = not exact and (isinstance(method, PartByPart) or not method.is_exact)
+            limit = max_work * _PATIENCE if is_last_resort else max_work
+            if method.serves(needs, mixer) and method.work(depth, limit) <= limit:
                 return method
         return None
+
+    @cached_property
+    def parts(self) -> PartByPart | None:
+        """The method for a problem that falls into parts which each fit in a statevector."""
+        split = self._split
+        return PartByPart(self.problem, split, None) if split and not split.rest else None
+
+    @cached_property
+    def _split(self) -> Split | None:
+        return Split.of(self.problem) if self._only == "auto" else None
+
+    @cached_property
+    def _of_rest(self) -> Methods:
+        assert self._split
+        assert self._split.rest
+        return Methods(self._split.rest.problem, bond=self._bond)
+
+    def _candidates(self, depth: int, needs: Collection[Feature], mixer: Mixer) -> Iterator[Method]:
+        """Yield the exact methods first. Each is set up only if those before it have failed."""
+        if self._only != "auto":
+            yield from {self._all[self._only]} - {self.statevector}
+            return
+        yield from (self._all[ClosedForm.name], self._cones)
+        if self.parts:
+            yield self.parts
+        elif self._split and mixer.is_product and (rest := self._of_rest.find(depth, needs, mixer)):
+            yield PartByPart(self.problem, self._split, rest)
+        network, beliefs = self._network, self._all[BeliefPropagation.name]
+        # Edges that only long terms need make a network dearer, and no more accurate.
+        is_natural = network.bond and not network.graph.num_added
+        yield from (network, beliefs) if is_natural else (beliefs, network)
 
     def choose(self, depth: int, needs: Collection[Feature] = (), mixer: Mixer = X_MIXER) -> Method:
         """Return what ``find`` does, or say why nothing serves and what would.
@@ -111,6 +145,8 @@ class Methods:
             return method
         if self._only == self.statevector.name:
             raise TooLargeError(self.statevector.shortage())
+        if self._bond and (shortage := self._network.shortage(depth)):
+            raise TooLargeError(shortage)
         if self._only != "auto":
             applies = self._all[self._only].work(depth, MAX_WORK) < math.inf
             why = "is too much work for" if applies else "does not reach"

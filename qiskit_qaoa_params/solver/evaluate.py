@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from qiskit_qaoa_params.ansatz.angles import Angles
 from qiskit_qaoa_params.errors import InputError, TooLargeError, excerpt
-from qiskit_qaoa_params.evaluators import Evaluator
+from qiskit_qaoa_params.evaluators import Estimate, Evaluator
 from qiskit_qaoa_params.evaluators.registry import as_evaluator
 from qiskit_qaoa_params.evaluators.request import Request
 from qiskit_qaoa_params.execution.budget import Budget, BudgetSpentError
@@ -20,7 +20,7 @@ from qiskit_qaoa_params.formats import digest
 from qiskit_qaoa_params.problems import Problem
 from qiskit_qaoa_params.solver.finishing import Finishing
 from qiskit_qaoa_params.solver.options import RunOptions
-from qiskit_qaoa_params.solver.readout import Reading
+from qiskit_qaoa_params.solver.readout import APPROXIMATIONS, Provenance, Reading
 from qiskit_qaoa_params.solver.result import Evaluation
 from qiskit_qaoa_params.solver.run import Run
 
@@ -87,6 +87,26 @@ class Evaluating(Run[Evaluation]):
         )
         evaluator.check(self._request, "this evaluation")
         self._notes = evaluator.prepare(self._request)
+        self._check_not_too_rough()
+
+    def _check_not_too_rough(self) -> None:
+        """Our methods know their error from the angles alone, before any shot is drawn."""
+        problem, unmeasured = self.encoding.compact, Estimate(angles=self._angles, energy=0.0)
+        if self.evaluator.method(self._request) not in APPROXIMATIONS:
+            return
+        source = Provenance.of(self.evaluator, self._request, unmeasured)
+        if source.is_too_rough(problem):
+            exact = self.ideal.method(self._angles)
+            has_energy = exact is not None and exact.is_exact
+            cure = (
+                "Without shots and noise the energy is exact"
+                if has_energy
+                else "Fewer layers may do"
+            )
+            raise TooLargeError(
+                f"no approximation is good enough for these angles on {problem.num_variables:,} "
+                f"qubits: {source.method} may be off by {source.approximation_error:.2g}. {cure}"
+            )
 
     @property
     def budget(self) -> Budget:
@@ -113,16 +133,10 @@ class Evaluating(Run[Evaluation]):
             dispatcher.require_a_reply()
             raise InputError("your Session has too little time left for this job") from None
         dispatcher.settle(self.evaluator)
-        return Reading.of(self.evaluator, self._request, estimate, estimate)
+        return Reading.of([(self.evaluator, self._request)], [estimate])
 
     def finish(self, reading: Reading, dispatcher: Dispatcher) -> Evaluation:
-        """Return the evaluation, unless a simulator could give only too rough a one."""
-        if reading.is_too_rough:
-            size, (method, error) = self.encoding.compact.num_variables, reading.source
-            raise TooLargeError(
-                f"no approximation is good enough for these angles on {size:,} qubits: {method} "
-                f"may be off by {error:.2g}"
-            )
+        """Return the evaluation."""
         evaluation = Finishing(self, reading, dispatcher).result(Evaluation)
         if dispatcher.interrupted.is_set():  # A loop must stop. A paid job is in the journal.
             raise KeyboardInterrupt

@@ -26,6 +26,7 @@ from qiskit_qaoa_params.simulation.method import Method
 from qiskit_qaoa_params.solver.cautions import WEAK_PENALTY, failure, flattery
 from qiskit_qaoa_params.solver.readout import Provenance, Reading
 from qiskit_qaoa_params.solver.result import Evaluation
+from qiskit_qaoa_params.solver.roughness import judged
 
 if TYPE_CHECKING:
     from qiskit_qaoa_params.solver.run import Run
@@ -74,6 +75,7 @@ class Finishing:
             "the score of the shots": lambda _: asdict(self._score(Extremes())),
             "the optimum": self._add_optimum,
             "the simulated figures": self._add_ideal,
+            "the check of the shots": self._add_roughness,
             "the comparison with a guess": self._add_guess,
             "local search": self._add_local_search,
         }
@@ -100,12 +102,13 @@ class Finishing:
     def _measured(self) -> Changes:
         """Return the fields that the backend gave, which need no work on the problem."""
         evaluator, tracker = self._run.evaluator, self._dispatcher.tracker
-        _, own, last, source, is_too_rough = self._reading
+        _, own, last, source, is_too_rough, _ = self._reading
         fields = {} if is_too_rough else source._asdict()
         if own and not is_too_rough:
             fields |= {"energy": own.energy, "energy_error": own.error}
         if last and last.samples is not None:
             fields["qubit_counts"] = Samples.of_shots(last.samples).to_counts()
+            fields["sample_method"], fields["sample_error"] = self._reading.last_source
         return fields | {
             "problem": self._run.encoding.problem,
             "backend": evaluator.name,
@@ -148,7 +151,7 @@ class Finishing:
 
     def _score(self, extremes: Extremes) -> Score:
         """The evaluator's own estimate is mitigated or exact. Its sampler's fills the gaps."""
-        _, own, last, _, is_too_rough = self._reading
+        _, own, last, _, is_too_rough, _ = self._reading
         if own is None or is_too_rough:
             return Score()
         score = _score_estimate(self._problem, own, extremes)
@@ -170,7 +173,7 @@ class Finishing:
 
     def _stated(self, score: Score, ideal: Score | None) -> tuple[Score, Method | None, list[str]]:
         """Return the score to state, the method of its energy if that is simulated, and notes."""
-        evaluator, (angles, own, last, source, is_too_rough) = self._run.evaluator, self._reading
+        evaluator, (angles, own, last, source, is_too_rough, _) = self._run.evaluator, self._reading
         is_simulator = evaluator.matches_simulator and not (evaluator.noisy and last)
         if ideal and is_simulator and self._prefers_ideal:
             # Past the statevector, shots tell what the method does not.
@@ -193,7 +196,7 @@ class Finishing:
 
     def _check_range(self, *costs: float | None) -> None:
         bounds, _, tolerance = self._extremes()
-        if bounds is None or self._ideal.has_state:
+        if bounds is None or self._ideal.is_enumerated:
             return
         low, high = bounds[0] - tolerance, bounds[1] + tolerance
         if outside := [each for each in costs if each is not None and not low <= each <= high]:
@@ -203,6 +206,32 @@ class Finishing:
                 QAOAWarning,
                 stacklevel=7,
             )
+
+    def _add_roughness(self, result: Evaluation) -> Changes:
+        """Withhold what approximate shots are too rough for."""
+        shots, source = self._reading.last, self._reading.last_source
+        if shots is None or shots.samples is None or not source.is_approximate:
+            return {}
+        ideal = result.ideal if self._run.evaluator.ideal else None
+        method = self._ideal.method(self._angles)
+        found = judged(
+            shots,
+            str(source.method),
+            source.approximation_error or 0,
+            energy=ideal.energy if ideal else None,
+            is_exact=bool(method and method.is_exact),
+            optimum=self._extremes().optimum,
+            cost_range=self._problem.cost_range,
+        )
+        changes = {"sample_error": found.error} | _noting(result, found.note)
+        if not found.has_counts:
+            changes |= {"qubit_counts": None, "distribution": None}
+        if not found.has_chances:
+            for name in "success_probability", "feasible_probability":
+                changes[name] = getattr(ideal, name, None)
+        if result.energy == shots.energy:
+            changes["approximation_error"] = found.error
+        return changes
 
     def _add_guess(self, result: Evaluation) -> Changes:
         """A failure comes before every other note."""

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_left
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -19,10 +20,12 @@ from qiskit_qaoa_params.execution.budget import Budget
 from qiskit_qaoa_params.execution.dispatcher import Dispatcher, charged_wait
 from qiskit_qaoa_params.execution.tracker import Tracker
 from qiskit_qaoa_params.problems import Problem
+from qiskit_qaoa_params.simulation.memory import check_shots_fit
 from qiskit_qaoa_params.simulation.method import ROUGHEST
 from qiskit_qaoa_params.simulation.selection import MAX_WORK
 
 DEFAULT_READOUT_SHOTS = 1024
+APPROXIMATIONS = ("tensor-network", "noisy-tensor-network", "belief-propagation")
 _SPARE_SECONDS = 1  # For each job of a readout that has grown.
 _MAX_WORK = 8 * MAX_WORK
 _MAX_NOISY_WORK = 64 * MAX_WORK  # Draws of errors run on every core.
@@ -34,6 +37,23 @@ class Provenance(NamedTuple):
     method: str | None = None
     approximation_error: float | None = None
 
+    @classmethod
+    def of(cls, evaluator: Evaluator, request: Request, estimate: Estimate) -> Provenance:
+        """Return that of an evaluator's reply to a request."""
+        error = evaluator.error(request, estimate)
+        return cls(evaluator.method(request), None if math.isnan(error) else error)
+
+    def is_too_rough(self, problem: Problem) -> bool:
+        """Tell whether it is an approximation of ours, too far off to be worth stating."""
+        return (
+            self.is_approximate and (self.approximation_error or 0) > ROUGHEST * problem.cost_range
+        )
+
+    @property
+    def is_approximate(self) -> bool:
+        """Whether it is an approximation of ours."""
+        return bool(self.approximation_error) and self.method in APPROXIMATIONS
+
 
 class Reading(NamedTuple):
     """What is known of some angles from the backend itself.
@@ -43,7 +63,8 @@ class Reading(NamedTuple):
         own: The estimate that gives their energy, if there is one.
         last: The last measurement, which has the samples if any has.
         source: Where ``own`` comes from.
-        is_too_rough: Whether that is an approximation of ours, too far off to be worth stating.
+        is_too_rough: Whether that is too far off to be worth stating.
+        last_source: Where ``last`` comes from.
     """
 
     angles: Angles
@@ -51,15 +72,15 @@ class Reading(NamedTuple):
     last: Estimate | None = None
     source: Provenance = Provenance()
     is_too_rough: bool = False
+    last_source: Provenance = Provenance()
 
     @classmethod
-    def of(cls, evaluator: Evaluator, request: Request, own: Estimate, last: Estimate) -> Reading:
-        """Return the reading in which ``own`` is this evaluator's reply to this request."""
-        method, error = evaluator.method(request), evaluator.error(request, own)
-        is_ours = evaluator.methods(request.problem) is not None or method == "noisy-tensor-network"
-        is_too_rough = is_ours and error > ROUGHEST * request.problem.cost_range
-        source = Provenance(method, None if math.isnan(error) else error)
-        return cls(request.batch[0], own, last, source, is_too_rough)
+    def of(cls, jobs: Sequence[tuple[Evaluator, Request]], replies: Sequence[Estimate]) -> Reading:
+        """Return the reading of these jobs' replies. The first gives the energy."""
+        sources = [Provenance.of(*job, reply) for job, reply in zip(jobs, replies, strict=False)]
+        request = jobs[0][1]
+        is_too_rough = sources[0].is_too_rough(request.problem)
+        return cls(request.batch[0], replies[0], replies[-1], sources[0], is_too_rough, sources[-1])
 
 
 class Readout:
@@ -96,6 +117,7 @@ class Readout:
         self.shots = DEFAULT_READOUT_SHOTS
         if shots is not None:
             self.shots = checked_shots("readout_shots", shots, minimum=0)
+            check_shots_fit(self.shots, problem.num_variables)
         if not (affordable := self._quick_shots()):
             self.shots = 0  # The result's notes say why.
         elif shots is None and affordable < self.shots:
@@ -152,7 +174,7 @@ class Readout:
             dispatcher.interrupted.set()
         if not estimates:
             return self._from_the_search(angles, dispatcher.tracker)
-        return Reading.of(*jobs[0], estimates[0], estimates[-1])
+        return Reading.of(jobs, estimates)
 
     def _from_the_search(self, angles: Angles, tracker: Tracker) -> Reading:
         """An exact value is as good from the search. Its approximation error was not kept."""

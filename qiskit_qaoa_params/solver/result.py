@@ -82,6 +82,8 @@ class Evaluation(Score):
         noise: The noise that was simulated: its settings, its device, or its model's digest.
         method: The simulation method that gave the energy, if one did.
         approximation_error: How far the energy may be from the truth, apart from shot noise.
+        sample_method: The simulation method that drew the shots, if one did. It may be another.
+        sample_error: How far their mean cost may be from the truth, apart from shot noise.
         distribution: Each cost that the last measurement saw, ascending, with its frequency.
         qubit_counts: The shots of that measurement. Qubit 0 is the last character.
     """
@@ -103,6 +105,8 @@ class Evaluation(Score):
     approximation_error: float | None = None
     distribution: tuple[tuple[float, float], ...] | None = None
     qubit_counts: dict[str, int] | None = None
+    sample_method: str | None = None
+    sample_error: float | None = None
     random_guess: Score | None = None
     cost_range: tuple[float, float] | None = None
     answer: Answer | None = None
@@ -143,7 +147,7 @@ class Evaluation(Score):
             InputError: There was no readout, or the result is from before they were kept.
         """
         if (samples := self._samples()) is None:
-            raise InputError("this result holds no samples: it needs a readout, or shots")
+            raise InputError("this result holds no samples: it had no shots, or too rough ones")
         problem, k = self.problem, whole_number("k", k, 0)
         bits, same = np.unique(problem.canonical(samples.bits), axis=0, return_inverse=True)
         times = np.bincount(same.ravel(), samples.counts)
@@ -221,6 +225,8 @@ class Evaluation(Score):
             "energy_error": self.energy_error,
             "method": self.method,
             "approximation_error": self.approximation_error,
+            "sample_method": self.sample_method,
+            "sample_error": self.sample_error,
             "success_probability": self.success_probability,
             "approximation_ratio": self.approximation_ratio,
             "feasible_probability": self.feasible_probability,
@@ -291,6 +297,7 @@ class Evaluation(Score):
         counts, qubits = data.get("qubit_counts"), len(data["qubit_variables"])
         search = data.get("local_search") and LocalSearch.from_dict(data["local_search"], _solution)
         optional = {"noise", "method", "approximation_error", "feasible_probability"}
+        optional |= {"sample_method", "sample_error"}
         as_they_are = ("backend", "shots", "seed", *asdict(Score()).keys() - optional)
         return {
             "problem": problem,

@@ -99,6 +99,8 @@ def _score(result: Evaluation) -> Iterator[Row]:
     yield "Energy", score_in_words(result, "energy")
     if result.approximation_error:
         yield "Approximation error", f"{result.approximation_error:.2g}"
+    if result.sample_error and result.sample_error != result.approximation_error:
+        yield "Error of the shots", f"{result.sample_error:.2g} ({result.sample_method})"
     if isinstance(result.problem, MaxCut) and result.energy is not None:
         error = f" ± {result.energy_error:.2g}" if result.energy_error else ""
         yield "Expected cut", f"{0 - result.energy:.6g}{error}"

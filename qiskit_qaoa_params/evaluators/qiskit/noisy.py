@@ -6,7 +6,7 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from qiskit_qaoa_params.errors import InputError, whole_number
+from qiskit_qaoa_params.errors import InputError, TooLargeError, whole_number
 from qiskit_qaoa_params.evaluators.estimate import Estimate
 from qiskit_qaoa_params.evaluators.evaluator import DEFAULT_SHOTS
 from qiskit_qaoa_params.evaluators.job import Job, Reply
@@ -53,6 +53,7 @@ class NoisyEvaluator(SamplerEvaluator):
         if self._primitive.backend is None:
             self.name = "builtin"
         self._network: TensorNetwork | None = None
+        self._checker: TensorNetwork | None = None
         self._unmet: list[str] = []
         self._circuits: dict[Compiled, tuple[object, NoisyCircuit]] = {}
 
@@ -74,7 +75,9 @@ class NoisyEvaluator(SamplerEvaluator):
         circuit = self._circuit(request)
         if not isinstance(circuit.method, NetworkTrajectories):
             return estimate.approximation_error
-        return TensorNetwork(request.problem, circuit.method.bond).error(estimate.angles)
+        if self._checker is None or self._checker.problem is not request.problem:
+            self._checker = TensorNetwork(request.problem, circuit.method.bond)
+        return self._checker.error(estimate.angles)
 
     def work(self, request: Request) -> float:
         """Return the work of all its draws."""
@@ -103,7 +106,15 @@ class NoisyEvaluator(SamplerEvaluator):
                 return "tensor-network"
             if self._method != "auto":
                 raise InputError("the method tensor-network does not reach this problem or mixer")
-        self._check_room(request)
+        try:
+            self._check_room(request)
+        except TooLargeError as error:
+            if self._method != "auto" or not is_large:
+                raise
+            raise TooLargeError(
+                f"{error}. Past that, noise needs a tensor network, which takes the X or a biased "
+                f"mixer, and terms that join each variable to at most six others"
+            ) from None
         return "statevector"
 
     def _circuit(self, request: Request) -> NoisyCircuit:

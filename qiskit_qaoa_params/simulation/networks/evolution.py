@@ -23,10 +23,10 @@ _LEAST_WEIGHT = 1e-11
 
 
 class Layer(NamedTuple):
-    """One layer of several circuits: ``exp(-i Σ φ_e ZZ)``, and then a gate on each qubit.
+    """One layer of several circuits: ``exp(-i Σ φ · term)``, and then a gate on each qubit.
 
     Attributes:
-        phases: Each ``φ``, by circuit and edge.
+        phases: Each ``φ``, by circuit and term. The terms are the edges' ZZ, and then any stars.
         gates: Each 2 × 2 matrix, by circuit and node.
     """
 
@@ -92,11 +92,14 @@ class Network:
         return Network(self.graph, tensors, self.weights[circuits], self.discarded[circuits])
 
     def _entangled(self, phases: Matrix, max_bond: int) -> Network:
-        grams = self._grams()
+        grams = self.grams()
         bond = min(2 * self.bond, max_bond)
         factors = np.exp(-1j * phases[..., np.newaxis, np.newaxis] * np.outer(_SPINS, _SPINS))
-        projectors, weights, discarded = _split(grams[:, 0::2], grams[:, 1::2], factors, bond)
-        tensors = []
+        return self.projected(*_split(grams[:, 0::2], grams[:, 1::2], factors, bond))
+
+    def projected(self, projectors: Tensor, weights: Matrix, discarded: Matrix) -> Network:
+        """Return the network on new bonds, given a matrix by circuit, leg and bit."""
+        tensors, bond = [], weights.shape[-1]
         for tensor, (_, legs) in zip(self.tensors, self.graph.groups, strict=True):
             lead = tensor.shape[:3]
             for leg in legs.T:  # Each product moves the first leg to the end.
@@ -107,8 +110,8 @@ class Network:
             tensors.append(tensor.reshape(*lead, *[bond] * legs.shape[1]))
         return Network(self.graph, tensors, weights, self.discarded + discarded)
 
-    def _grams(self) -> Tensor:
-        """By circuit, leg and bit, the metric that the node's side puts on the bond."""
+    def grams(self) -> Tensor:
+        """Return by circuit, leg and bit the metric that the node's side puts on the bond."""
         count, bond = len(self.weights), self.bond
         grams = np.empty((count, self.graph.owners.size, 2, bond, bond), dtype=complex)
         for tensor, (_, legs) in zip(self.tensors, self.graph.groups, strict=True):
@@ -142,18 +145,35 @@ def _split(
     pairs = (factors.conj()[..., np.newaxis] * factors[..., np.newaxis, :]).reshape(*lead, 2, 4)
     mixed = (pairs.mT @ left.reshape(*lead, 2, -1)).reshape(*lead, 2, 2, old, old)
     blocks = roots.mT[:, :, :, np.newaxis] @ mixed @ roots.conj()[:, :, np.newaxis]
-    squares, vectors = np.linalg.eigh(blocks.swapaxes(3, 4).reshape(*lead, 2 * old, 2 * old))
+    vectors, values, shrink, weights, discarded = _heaviest(
+        blocks.swapaxes(3, 4).reshape(*lead, 2 * old, 2 * old), bond
+    )
+    turned = (roots.conj() @ vectors.reshape(*lead, 2, old, bond)).reshape(*lead, 2, -1)
+    first = (factors @ turned).reshape(*lead, 2, old, bond)
+    second = (factors.mT @ (left @ first).conj().reshape(*lead, 2, -1)).reshape(first.shape)
+    shrink, values = (each[:, :, np.newaxis, np.newaxis] for each in (shrink, values))
+    projectors = np.stack([first * shrink, second * shrink / values], axis=2)
+    return projectors.reshape(lead[0], -1, 2, old, bond), weights, discarded
+
+
+def best_bond(left: Tensor, right: Tensor, bond: int) -> tuple[Tensor, Matrix, Matrix]:
+    """Return what ``_split`` does, for a pair whose state is ``L Rᵀ`` with no gate to apply."""
+    old = left.shape[-1]
+    scale = np.einsum("...ii->...", right).real[..., np.newaxis, np.newaxis]
+    roots = np.linalg.cholesky(right + _JITTER * scale * np.eye(old))
+    vectors, values, shrink, weights, discarded = _heaviest(roots.mT @ left @ roots.conj(), bond)
+    first = roots.conj() @ vectors * shrink[:, :, np.newaxis]
+    projectors = np.stack([first, (left @ first).conj() / values[:, :, np.newaxis]], axis=2)
+    return projectors.reshape(len(left), -1, 1, old, bond), weights, discarded
+
+
+def _heaviest(square: Tensor, bond: int) -> tuple[Tensor, Matrix, Matrix, Matrix, Matrix]:
+    """From ``X†X``: the singular vectors and values kept, their factors, weights and loss."""
+    squares, vectors = np.linalg.eigh(square)
     total = squares.sum(axis=-1, keepdims=True)
     kept, vectors = squares[..., : -bond - 1 : -1], vectors[..., : -bond - 1 : -1]
     is_real = kept > _LEAST_WEIGHT * total
     values = np.sqrt(np.where(is_real, kept, total))
     norm = np.sqrt((kept * is_real).sum(axis=-1, keepdims=True))
-    turned = (roots.conj() @ vectors.reshape(*lead, 2, old, bond)).reshape(*lead, 2, -1)
-    first = (factors @ turned).reshape(*lead, 2, old, bond)
-    second = (factors.mT @ (left @ first).conj().reshape(*lead, 2, -1)).reshape(first.shape)
-    shrink = (is_real / np.sqrt(values * norm))[:, :, np.newaxis, np.newaxis]
-    projectors = np.stack(
-        [first * shrink, second * shrink / values[:, :, np.newaxis, np.newaxis]], axis=2
-    )
-    weights = is_real * values / norm
-    return projectors.reshape(lead[0], -1, 2, old, bond), weights, 1 - (norm**2 / total)[..., 0]
+    shrink = is_real / np.sqrt(values * norm)
+    return vectors, values, shrink, is_real * values / norm, 1 - (norm**2 / total)[..., 0]

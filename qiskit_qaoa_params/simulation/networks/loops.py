@@ -7,8 +7,10 @@ which Bethe's estimate has counted. The energy is the slope of its logarithm in 
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import reduce
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,69 +18,101 @@ from qiskit_qaoa_params.ansatz.vectors import Vector
 from qiskit_qaoa_params.simulation.networks.beliefs import Beliefs
 from qiskit_qaoa_params.simulation.networks.evolution import Network, Tensor
 from qiskit_qaoa_params.simulation.networks.graph import Graph
-
-Cycle = list[int]
-"""The legs by which it leaves each of its nodes."""
+from qiskit_qaoa_params.simulation.networks.stars import Wiring
 
 _TILT = 1e-2
 _CYCLES_PER_EDGE = 1.5
 _FEWEST_CYCLES = 150
-_LONGEST = 16
+_LONGEST = 64
 _MAX_STEPS = 400_000
+_FADING = 4.0  # An edge that is weaker by this factor counts as one edge more.
+_BOND, _WIDE_BOND = 4, 8
 
 
-def short_cycles(graph: Graph, longest: int) -> list[Cycle]:
-    """Return the cycles by rising length, up to the first length at which there are very many."""
-    found: list[Cycle] = []
-    most = max(_FEWEST_CYCLES, _CYCLES_PER_EDGE * graph.num_edges)
+class Cycles(NamedTuple):
+    """The strongest cycles of a graph.
+
+    Attributes:
+        legs: For each, those by which it leaves its nodes.
+        counts: How many each stands for: more than 1 if it is a sample of its like.
+    """
+
+    legs: list[list[int]]
+    counts: Vector
+
+    @classmethod
+    def of(cls, graph: Graph, strengths: Vector, longest: int) -> Cycles:
+        """Return those of up to ``longest`` edges, from the strongest until there are very many."""
+        found: list[list[int]] = []
+        most = max(_FEWEST_CYCLES, int(_CYCLES_PER_EDGE * graph.num_edges))
+        for alike in _by_strength(graph, strengths, min(longest, _LONGEST)):
+            if (room := most - len(found)) >= len(alike):
+                found += alike
+                continue
+            if room < len(found):
+                break
+            sample = np.random.default_rng(0).choice(len(alike), room, replace=False)
+            counts = np.repeat([1, len(alike) / room], [len(found), room])
+            return cls(found + [alike[index] for index in sample], counts)
+        return cls(found, np.ones(len(found)))
+
+
+def _by_strength(graph: Graph, strengths: Vector, longest: int) -> Iterator[list[list[int]]]:
+    """Yield the cycles by rising length, in which a faint edge counts as several."""
+    if not graph.num_edges:
+        return
+    faintness = np.log(strengths.max() / strengths.clip(strengths.max() * 1e-30)) / np.log(_FADING)
+    lengths = (1 + faintness.astype(int)).repeat(2).tolist()
     across = graph.owners[np.arange(graph.owners.size) ^ 1].tolist()
-    paths = [
-        (start, [leg], {start, across[leg]})
-        for start in range(graph.size)
-        for leg in graph.legs[start]
-        if across[leg] > start
-    ]
-    for _ in range(3, min(longest, _LONGEST) + 1):
-        paths = [
-            (start, [*legs, leg], nodes | {across[leg]})
-            for start, legs, nodes in paths
-            for leg in graph.legs[across[legs[-1]]]
-            if across[leg] > start and across[leg] not in nodes
-        ]
-        # Each cycle is found from its lowest node, in the direction of the lower neighbour.
-        closed = [
-            [*legs, leg]
-            for start, legs, _ in paths
-            if across[legs[0]] < across[legs[-1]]
-            for leg in graph.legs[across[legs[-1]]]
-            if across[leg] == start
-        ]
-        if found and len(found) + len(closed) > most:
-            break
-        found += closed
-        if len(paths) > _MAX_STEPS:
-            break
-    return found
+    # By length: each path's first node, its legs and its nodes. A closed one has no nodes.
+    paths: dict[int, list[tuple[int, list[int], set[int] | None]]] = defaultdict(list)
+    for leg, start in enumerate(graph.owners.tolist()):
+        if across[leg] > start:
+            paths[lengths[leg]].append((start, [leg], {across[leg]}))
+    steps = 0
+    while paths:
+        alike = paths.pop(length := min(paths))
+        yield [legs for _, legs, nodes in alike if nodes is None]
+        may_grow, steps = steps < _MAX_STEPS + graph.owners.size, steps + len(alike)
+        for start, legs, nodes in alike:
+            for leg in graph.legs[last := across[legs[-1]]] if nodes else ():
+                assert nodes is not None
+                # Each cycle is found from its lowest node, towards the lower neighbour.
+                if (node := across[leg]) == start and across[legs[0]] < last:
+                    paths[length + lengths[leg]].append((start, [*legs, leg], None))
+                elif may_grow and node > start and node not in nodes and len(legs) + 1 < longest:
+                    paths[length + lengths[leg]].append((start, [*legs, leg], nodes | {node}))
 
 
-def corrections(network: Network, cycles: list[Cycle], couplings: Vector, fields: Vector) -> Vector:
-    """Return what each cycle adds to ``⟨Σ J ZZ + Σ h Z⟩`` in the first circuit's state."""
-    if not cycles:
+def corrections(network: Network, cycles: Cycles, weights: Vector, fields: Vector) -> Vector:
+    """Return what each cycle adds to the energy of the first circuit's state.
+
+    Args:
+        network: The state, on a ``Wiring``.
+        cycles: The cycles.
+        weights: Those of the wiring's terms.
+        fields: That on each node.
+    """
+    if not cycles.legs:
         return np.empty(0)
-    spins, step = np.array([1.0, -1.0]), _TILT / max(np.abs(couplings).max(), np.abs(fields).max())
-    plain = Beliefs(network, 1e-6)
-    tilted = Beliefs(
-        network,
-        1e-6,
-        tilts=np.exp(step * couplings[:, np.newaxis, np.newaxis] * np.outer(spins, spins)),
-        fields=np.exp(step * fields[:, np.newaxis] * spins),
-        start=plain.messages,
-    )
-    before, after = (np.fromiter(_factors(each, cycles), float) for each in (plain, tilted))
+    wiring, spins = network.graph, np.array([1.0, -1.0])
+    assert isinstance(wiring, Wiring)
+    step = _TILT / max(np.abs(weights).max(), np.abs(fields).max())
+    on_nodes = np.exp(step * fields[:, np.newaxis] * spins)
+    if wiring.stars:  # Messages cannot hold their tilt, so the state takes its square root.
+        network = network.cut(_WIDE_BOND // wiring.width)
+        level, sloped = (wiring.widened(network, x * weights[np.newaxis]) for x in (0, step / 2))
+        plain = Beliefs(level, 1e-6)
+        tilted = Beliefs(sloped, 1e-6, fields=on_nodes, start=plain.messages)
+    else:
+        tilts = np.exp(step * weights[:, np.newaxis, np.newaxis] * np.outer(spins, spins))
+        plain = Beliefs(network := network.cut(_BOND), 1e-6)
+        tilted = Beliefs(network, 1e-6, tilts=tilts, fields=on_nodes, start=plain.messages)
+    before, after = (np.fromiter(_factors(each, cycles.legs), float) for each in (plain, tilted))
     return np.asarray((after - before) / (step * np.maximum(before, 0.1)))
 
 
-def _factors(beliefs: Beliefs, cycles: list[Cycle]) -> Iterator[float]:
+def _factors(beliefs: Beliefs, cycles: list[list[int]]) -> Iterator[float]:
     known: dict[tuple[int, int], Tensor] = {}
     seen = beliefs.incoming(np.arange(beliefs.messages.shape[1]))[0]
     for cycle in cycles:

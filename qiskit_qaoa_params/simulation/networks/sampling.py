@@ -46,7 +46,8 @@ def sample(beliefs: Beliefs, steps: Schedule, uniforms: NDArray[np.float64]) -> 
     """Return a row of bits for each row of uniforms: all of one circuit, or one of each."""
     if len(beliefs.messages) > 1:
         return _draw(beliefs, steps, uniforms)
-    at_once = max(1, _BYTES_AT_ONCE // max(1, beliefs.messages[0].size * 4))
+    largest = max(each[0, 0].size for each in beliefs.network.tensors)
+    at_once = max(1, _BYTES_AT_ONCE // (4 * beliefs.messages[0].size + 24 * largest))
     parts = np.array_split(uniforms, -(-len(uniforms) // at_once))
     return np.concatenate([_draw(beliefs, steps, part) for part in parts])
 
