@@ -11,6 +11,7 @@ import numpy as np
 from qiskit_qaoa_params.analysis.ranking import SETTING, check_confidence, finished, require
 from qiskit_qaoa_params.ansatz.vectors import Matrix, Vector
 from qiskit_qaoa_params.errors import unknown
+from qiskit_qaoa_params.strategies.classical.trained import SEEN
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -28,6 +29,7 @@ _FEWEST_SIZES, _SHORTEST_RANGE = 4, 6
 _COLUMNS = [
     *(*SETTING, "strategy", "statistic", "exponent", "error", "low", "high", "prefactor"),
     *("guess_exponent", "grover_exponent", "verdict", "sizes", "smallest", "largest", "instances"),
+    "trained_on",
 ]
 
 
@@ -69,6 +71,7 @@ def scaling(
         The ``verdict`` is ``"better than Grover"``, ``"worse than Grover"``, ``"not separated"``,
         or ``"too short to tell"`` for under four sizes or a range of under six. A size at which
         the statistic is 0 or infinite, as when no shot hit, leaves no exponent: ``"too few hits"``.
+        ``trained_on`` counts the instances that the strategy's schedule was trained on.
 
     Raises:
         InputError: An argument is wrong, or the frame lacks a column.
@@ -78,7 +81,7 @@ def scaling(
     check_confidence(confidence)
     rows = [
         labels | {"statistic": name} | fitted(points(runs, metric, name), metric, confidence)
-        | {"instances": runs["problem"].nunique()}
+        | {"instances": runs["problem"].nunique(), "trained_on": _trained_on(runs)}
         for labels, runs in series(study, metric)
         for name in STATISTICS
     ]  # fmt: skip
@@ -143,6 +146,8 @@ def fitted(found: Points, metric: str, confidence: float) -> dict[str, Any]:
         > error
     ):
         error, half = scatter, stdtrit(count - 2, (1 + confidence) / 2) * scatter
+    if count == 2 and error < 1e-12:  # Any line through two points is exact.
+        error = half = math.nan
     exponent, lead = sign * slope, sign * (guess / 2 - slope)
     verdict = "not separated"
     if count < _FEWEST_SIZES or sizes[-1] - sizes[0] < _SHORTEST_RANGE:
@@ -157,6 +162,11 @@ def fitted(found: Points, metric: str, confidence: float) -> dict[str, Any]:
         "prefactor": 2 ** (logs.mean() - slope * sizes.mean()),
         "verdict": verdict,
     }
+
+
+def _trained_on(runs: DataFrame) -> int:
+    notes = runs.reindex(columns=["notes"])["notes"].astype(str)
+    return int(runs["problem"][notes.str.contains(SEEN, regex=False)].nunique())
 
 
 def _column(metric: str) -> str:

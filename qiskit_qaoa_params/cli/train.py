@@ -51,6 +51,8 @@ def train_command(
 ) -> None:
     """Find one schedule for a family of problems. --strategy FILE.json then runs it."""
     arguments.check_output(out, *(files or ()))
+    if out is not None and out.suffix.lower() != ".json":
+        raise InputError(f"{out}: a schedule serves as a strategy only from a .json file")
     entries: list[Any] = [{"path": each} | ({"as": kind} if kind else {}) for each in files or ()]
     if model is not None:
         given = arguments.settings("--set", settings)

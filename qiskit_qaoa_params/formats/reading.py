@@ -36,7 +36,7 @@ def read_problem(path: FilePath, *, kind: str | None = None) -> Problem:
     kind = None if kind is None else checked_kind(kind)
     with open_source(path) as source:
         if is_json(source):
-            marked = (reader for mark, reader in _JSON.items() if mark.match(source.data))
+            marked = (reader for mark, reader in _JSON.items() if mark.search(source.data))
             return next(marked, json_edge_list.read)(source, Notes(kind))
         notes = read_notes(source)
         notes.kind = kind or notes.kind

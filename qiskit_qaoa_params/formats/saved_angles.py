@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from qiskit_qaoa_params.ansatz.angles import Angles
-from qiskit_qaoa_params.errors import InputError
+from qiskit_qaoa_params.errors import InputError, warn
 from qiskit_qaoa_params.formats.text.files import FilePath, display_name
 from qiskit_qaoa_params.formats.text.json_text import read_json
 
@@ -23,6 +23,11 @@ def read_angles(path: FilePath) -> Angles:
         InputError: The file holds no angles, or does not say which convention they follow.
     """
     data = read_json(path)
+    if isinstance(data, dict) and data.get("trained") and data.get("scale"):
+        warn(
+            f"{display_name(path)} is a trained schedule, and these are its angles before "
+            f"rescaling; use Trained.load(path).angles_for(problem)"
+        )
     try:
         return _angles_in(data if isinstance(data, dict) else {})
     except InputError as error:

@@ -102,8 +102,8 @@ class Ideal:
             part, space = method.run(angles), method.subspace
             costs = problem.feasible_costs(space.bits) if problem.is_constrained else space.costs
             return extremes.score(part.energy(), **extremes.chances(problem, costs, part.chances))
-        if self._parts is method:
-            success = self._parts.success_probability(angles)
+        if isinstance(method, PartByPart) and method is self._parts:
+            success = method.success_probability(angles)
             return extremes.score(method.energy(angles), success_probability=success)
         if not self.has_state:
             return extremes.score(method.energy(angles))

@@ -23,6 +23,7 @@ from qiskit_qaoa_params.solver.options import RunOptions
 from qiskit_qaoa_params.solver.readout import APPROXIMATIONS, Provenance, Reading
 from qiskit_qaoa_params.solver.result import Evaluation
 from qiskit_qaoa_params.solver.run import Run
+from qiskit_qaoa_params.strategies.classical.trained import Trained
 
 if TYPE_CHECKING:
     from qiskit.providers import BackendV2
@@ -30,7 +31,7 @@ if TYPE_CHECKING:
 
 def evaluate(
     problem: Any,
-    angles: Angles,
+    angles: Angles | Trained,
     *,
     evaluator: Evaluator | str | BackendV2 | None = None,
     seed: int | None = None,
@@ -43,7 +44,8 @@ def evaluate(
 
     Args:
         problem: Anything that :func:`as_problem` takes.
-        angles: Any biases are one for each variable, or one for each that the cost uses.
+        angles: Any biases are one for each variable, or one for each that the cost uses. A trained
+            schedule is rescaled for the problem.
         evaluator: Where to run: an evaluator, a backend or its name. By default ``builtin``.
         seed: Makes samples repeatable.
         cost_range: The least and the greatest cost, if you know them. They serve only to score a
@@ -59,8 +61,8 @@ def evaluate(
     Raises:
         InputError: An argument is wrong, or the problem is too large for the backend.
     """
-    if not isinstance(angles, Angles):
-        raise InputError(f"angles must be an Angles, not {excerpt(angles)}")
+    if not isinstance(angles, Angles | Trained):
+        raise InputError(f"angles must be an Angles or a Trained, not {excerpt(angles)}")
     options = RunOptions.among(locals())
     with closing(as_evaluator(evaluator)) as backend:
         return Evaluating(problem, angles, backend, options).perform()
@@ -70,7 +72,7 @@ class Evaluating(Run[Evaluation]):
     """The run of :func:`evaluate`: its angles are given, and its one job is its readout."""
 
     def __init__(
-        self, problem: Any, angles: Angles, evaluator: Evaluator, options: RunOptions
+        self, problem: Any, angles: Angles | Trained, evaluator: Evaluator, options: RunOptions
     ) -> None:
         self._given = angles
         super().__init__(problem, evaluator, options)
@@ -79,7 +81,8 @@ class Evaluating(Run[Evaluation]):
         """Also check the one request."""
         super().prepare(problem)
         evaluator = self.evaluator
-        self._angles = replace(self._given, mixer=self.encoding.on_qubits(self._given.mixer))
+        given = self._given if isinstance(self._given, Angles) else self._given.angles_for(problem)
+        self._angles = replace(given, mixer=self.encoding.on_qubits(given.mixer))
         is_known = evaluator.ideal and not evaluator.noisy  # The success probability, that is.
         distribution = "distribution" in evaluator.offers and not is_known
         self._request = Request(

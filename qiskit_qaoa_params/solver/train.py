@@ -2,30 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set, ValuesView
+from dataclasses import replace
 from numbers import Real
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from qiskit_qaoa_params.ansatz.angles import checked_depth
 from qiskit_qaoa_params.ansatz.mixers import Mixer, WarmStartMixer, as_mixer
 from qiskit_qaoa_params.errors import InputError, excerpt, whole_number
-from qiskit_qaoa_params.evaluators import BuiltinEvaluator, Objective
+from qiskit_qaoa_params.evaluators import MEAN, BuiltinEvaluator, Objective
 from qiskit_qaoa_params.execution import Context
 from qiskit_qaoa_params.execution.budget import Budget
 from qiskit_qaoa_params.execution.dispatcher import Dispatcher, checked_seed
 from qiskit_qaoa_params.execution.tracker import Progress, Tracker
 from qiskit_qaoa_params.formats.families.instances import instances
 from qiskit_qaoa_params.problems import Problem, as_problem
+from qiskit_qaoa_params.problems.scales import Scales
 from qiskit_qaoa_params.simulation.ideal import Ideal
 from qiskit_qaoa_params.simulation.selection import Methods
 from qiskit_qaoa_params.strategies.classical.fit import Fit
 from qiskit_qaoa_params.strategies.classical.stand_ins import StandIns
-from qiskit_qaoa_params.strategies.classical.trained import FamilyScore, Trained, mark
-from qiskit_qaoa_params.strategies.classical.transfer import fitted_objective
+from qiskit_qaoa_params.strategies.classical.trained import FamilyScore, Trained, mark, on_one_scale
+from qiskit_qaoa_params.strategies.classical.transfer import counts_only_the_best, fitted_objective
 from qiskit_qaoa_params.strategies.classical.trial_ramps import gamma_scale
 
 DEFAULT_COUNT = 100
@@ -75,43 +77,72 @@ def train(
     family = _family(problems, mixer, rng)
     family, unseen = _split(family, held_out, mixer, rng)
     training = list(family.values())
-    scales = [gamma_scale(each, _fitted(mixer, each)) for each in training]
-    typical = training[int(np.argsort(scales)[len(scales) // 2])]
-    context = Context(typical, BuiltinEvaluator(), dispatcher, _fitted(mixer, typical))
-    if "gradients" not in context.offers:
-        raise InputError(f"training needs gradients, so make the mixer {mixer.name} a VectorMixer")
-    fit = Fit(typical, depth, fitted_objective(objective, typical, context.mixer), context.mixer)
-    stand_ins = StandIns(context, typical, training, mixer=mixer)
-    with context.stage("ramps", share=0.2):
-        fit.find_valley(stand_ins)
-    ramp = fit.ramp
-    with context.stage("splines", share=0.4):
-        fit.refine(stand_ins, min(knots, _FIRST_KNOTS))
-    with context.stage("polish"):
-        fit.polish(stand_ins, knots)
-    del stand_ins  # Scoring needs its memory.
-
-    # A result holds a warm start as its biases, and so does a schedule.
-    kept = context.mixer if isinstance(mixer, WarmStartMixer) else mixer.stored()
-    scale = gamma_scale(typical, context.mixer)
-    own, rival = (Trained(angles=a.with_default(kept), scale=scale) for a in (fit.best, ramp))
-    scores = _score(own, rival, training), _score(own, rival, unseen) if unseen else None
-    return Trained(
-        angles=own.angles,
-        scale=scale,
-        objective=str(fit.objective or "success"),
-        training=scores[0],
-        held_out=scores[1],
+    if objective == "auto":
+        is_success = all(counts_only_the_best(each, _fitted(mixer, each)) for each in training)
+        objective = "success" if is_success else "mean"
+    aim = fitted_objective(objective, training[0], mixer)
+    trainer = _Trainer(training, depth, aim, mixer, knots, dispatcher)
+    # Weights can look like several scales by chance, so then both ways are tried.
+    has_scales = mixer.is_plain and any(map(Scales.of, training))
+    tries = [trainer.fitted(balances=mixer.is_plain, share=0.5 if has_scales else 1)]
+    tries += [trainer.fitted(balances=False, share=1)] if has_scales else []
+    figure = "approximation_ratio" if aim == MEAN else "success_probability"
+    scored = [(own, ramp, _score(own, ramp, training)) for own, ramp in tries]
+    own, ramp, score = max(scored, key=lambda each: getattr(each[2], figure))
+    on_unseen = _score(own, ramp, unseen) if unseen else None
+    return replace(
+        own,
+        objective=str(aim or "success"),
+        training=score,
+        held_out=on_unseen,
         seed=dispatcher.seed,
         classical_evaluations=dispatcher.tracker.spent.classical_evaluations,
-        notes=tuple(_notes(scores[1], fit, context)),
+        notes=tuple(_notes(on_unseen, figure, dispatcher)),
         seen=tuple(family),
     )
 
 
+class _Trainer(NamedTuple):
+    problems: list[Problem]
+    depth: int
+    objective: Objective | None
+    mixer: Mixer
+    knots: int
+    dispatcher: Dispatcher
+
+    def fitted(self, *, balances: bool, share: float) -> tuple[Trained, Trained]:
+        """Return the schedule, and the best plain ramp."""
+        mixer = self.mixer
+        problems = list(map(on_one_scale, self.problems)) if balances else self.problems
+        scales = [gamma_scale(each, _fitted(mixer, each)) for each in problems]
+        typical = problems[int(np.argsort(scales)[len(scales) // 2])]
+        context = Context(typical, BuiltinEvaluator(), self.dispatcher, _fitted(mixer, typical))
+        if "gradients" not in context.offers:
+            raise InputError(
+                f"training needs gradients, so make the mixer {mixer.name} a VectorMixer"
+            )
+        # CVaR is flat wherever the optimum is likely enough, so success leads the way to it.
+        fit = Fit(typical, self.depth, MEAN if self.objective == MEAN else None, context.mixer)
+        stand_ins = StandIns(context, typical, problems, mixer=mixer)
+        with context.stage("ramps", share=0.2 * share):
+            fit.find_valley(stand_ins)
+        with context.stage("splines", share=0.4 * share):
+            fit.refine(stand_ins, min(self.knots, _FIRST_KNOTS))
+        fit.objective = self.objective
+        with context.stage("polish", share=share):
+            fit.polish(stand_ins, self.knots)
+        # A result holds a warm start as its biases, and so does a schedule.
+        kept = context.mixer if isinstance(mixer, WarmStartMixer) else mixer.stored()
+        how: dict[str, Any] = {"scale": gamma_scale(typical, context.mixer), "balances": balances}
+        own, ramp = (Trained(angles=a.with_default(kept), **how) for a in (fit.best, fit.ramp))
+        return own, ramp
+
+
 def _family(entries: Any, mixer: Mixer, rng: np.random.Generator) -> dict[str, Problem]:
     """Return the distinct instances whose cost is not constant, by their marks."""
-    is_list = isinstance(entries, Sequence | Iterator) and not isinstance(entries, str)
+    is_list = isinstance(entries, Sequence | Iterator | Set | ValuesView) and not isinstance(
+        entries, str
+    )
     found = {}
     for entry in entries if is_list else [entries]:
         for problem in _problems(entry, rng):
@@ -188,15 +219,13 @@ def _score(trained: Trained, ramp: Trained, problems: list[Problem]) -> FamilySc
     )
 
 
-def _notes(held_out: FamilyScore | None, fit: Fit, context: Context) -> Iterator[str]:
+def _notes(held_out: FamilyScore | None, figure: str, dispatcher: Dispatcher) -> Iterator[str]:
+    where = f"in the {figure.replace('_', ' ')} of the held-out instances"
     if held_out is None:
         yield "No instance was held out, so the score says little about others."
-    else:
-        figure = "approximation_ratio" if fit.objective else "success_probability"
-        own = getattr(held_out, figure)
-        if own <= getattr(held_out, f"random_{figure}"):
-            yield "No better than a random guess on the held-out instances."
-        elif own < getattr(held_out, f"ramp_{figure}"):
-            yield "A plain ramp does better on the held-out instances. Train on more of them."
-    if context.interrupted:
+    elif (own := getattr(held_out, figure)) <= getattr(held_out, f"random_{figure}"):
+        yield f"No better than a random guess {where}."
+    elif own < getattr(held_out, f"ramp_{figure}"):
+        yield f"A plain ramp does better {where}. Train on more instances."
+    if dispatcher.interrupted.is_set():
         yield "The training was interrupted. These are the best angles so far."

@@ -96,7 +96,7 @@ def test_a_study_sweeps_mixers_and_penalties_as_rivals(tmp_path):
         "seeds": 1,
     }
     spec |= {"strategies": ["qaa-init"], "penalties": ["default", 3]}
-    spec["mixers"] = ["x", {"name": "xy", "ring": True}]
+    spec["mixers"] = ["x", {"name": "xy", "ring": [True]}]
     assert qp.run_study(spec, tmp_path, workers=1).done == 8
     study = qp.load_study(tmp_path)
     assert qp.analysis.rank(study).strategy.nunique() == 4

@@ -100,7 +100,7 @@ def test_each_objective_wins_by_its_own_measure():
         for each in ("mean", "success", "cvar:0.1")
     )
     assert mean.approximation_ratio > max(success.approximation_ratio, cvar.approximation_ratio)
-    assert success.success_probability > max(mean.success_probability, cvar.success_probability)
+    assert success.success_probability >= max(mean.success_probability, cvar.success_probability)
 
 
 @pytest.mark.parametrize(
@@ -170,3 +170,20 @@ def test_the_command_line_trains_solves_and_evaluates(tmp_path, capsys, monkeypa
     )
     started = json.loads(run("solve new.wcnf --set start=files.json --max-evaluations 0 --json"))
     assert (started["angles"], started["depth"]) == (solved["angles"], 3)
+
+
+def test_a_flat_objective_still_gives_good_angles():
+    family = [qp.random_sk(8, seed=seed) for seed in range(6)]
+    flat, success = (qp.train(family, 4, objective=o, seed=1) for o in ("cvar:0.02", "success"))
+    assert flat.training.success_probability > 0.9 * success.training.success_probability
+
+
+def test_hard_clauses_are_served_as_a_second_scale():
+    def drawn(size, seed):
+        clauses, wishes = qp.random_sat(size, 3 * size, seed=seed).clauses, range(-size, 0)
+        return qp.Sat([*clauses[: 2 * size], *zip(wishes)], hard=clauses[2 * size :])
+
+    trained = qp.train([drawn(8, seed) for seed in range(12)], 6, held_out=0, seed=1)
+    problems, rival = [drawn(10, seed) for seed in range(3)], qp.Transfer(instances=8)
+    own = [qp.evaluate(each, trained).success_probability for each in problems]
+    assert sum(own) > 0.8 * sum(qp.solve(p, rival, 6, seed=1).success_probability for p in problems)

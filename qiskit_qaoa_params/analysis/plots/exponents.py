@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from qiskit_qaoa_params.analysis.exponents import SCALING_METRICS, TOO_SHORT, fitted, points, series
+from qiskit_qaoa_params.analysis.exponents import SCALING_METRICS, TOO_SHORT, Points, fitted, points, series
 from qiskit_qaoa_params.analysis.plots import canvas, curves
 from qiskit_qaoa_params.analysis.ranking import check_confidence
 
@@ -44,7 +44,7 @@ def scaling(
         return canvas.blank(ax, "No strategy has a success probability at two sizes")
     varied = [key for key in found[0][0] if len({str(labels[key]) for labels, _ in found}) > 1]
     entries: curves.Entries = []
-    guesses = {}
+    guesses: dict[str, tuple[Points, float, str]] = {}
     for index, (labels, own) in enumerate(found):
         fit, look = fitted(own, metric, confidence), canvas.style(index)
         tails = [(1 - confidence) / 2, (1 + confidence) / 2]
@@ -62,10 +62,14 @@ def scaling(
         caveat = f" ({TOO_SHORT})" * (fit["verdict"] == TOO_SHORT)
         entries.append((dots, f"{name}c = {fit['exponent']:.3f} ± {fit['error']:.3f}{caveat}"))
         if np.isfinite(own.guesses).all():
-            guesses[f"{fit['guess_exponent']:.3f}"] = own, fit["guess_exponent"]
-    for own, exponent in guesses.values():
-        (grover,) = ax.plot(own.sizes, np.sqrt(own.guesses), color="black", ls="--", lw=1)
-        (guess,) = ax.plot(own.sizes, own.guesses, **curves.GUESS_LOOK)
+            exponent = fit["guess_exponent"]
+            guesses.setdefault(f"{exponent:.3f}", (own, exponent, look["color"]))
+    for own, exponent, color in guesses.values():
+        is_shared = len(guesses) == 1  # Otherwise each has the colour of the series that it is for.
+        (grover,) = ax.plot(
+            own.sizes, np.sqrt(own.guesses), "--", c="k" if is_shared else color, lw=1
+        )
+        (guess,) = ax.plot(own.sizes, own.guesses, ":", c=canvas.GREY if is_shared else color)
         entries += [(grover, f"Grover: c = {exponent / 2:.3f}")]
         entries += [(guess, f"{curves.GUESS}: c = {exponent:.3f}")]
     ax.set_yscale("log")

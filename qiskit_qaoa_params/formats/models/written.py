@@ -14,9 +14,10 @@ from qiskit_qaoa_params.formats.text.source import Source
 from qiskit_qaoa_params.problems import ConstrainedModel, Problem, problem_from_dict
 
 FORMAT = 1
-JSON = re.compile(rb'\A\s*\{\s*"qaoa-params model"\s*:')
-"""How such a file begins."""
+JSON = re.compile(rb'[{,]\s*+"qaoa-params model"\s*:')
+"""What marks such a file."""
 
+_LARGEST = 5e14  # A product's is written doubled.
 _ENCODING = re.compile(rb"(?m)^\\ qaoa-params (penalty|slack) (\S+)[ \t\r]*$")
 # What LP readers would take for a number, a keyword or a range's variable.
 _RESERVED = (
@@ -34,7 +35,8 @@ def write_json(model: ConstrainedModel) -> Iterator[str]:
 def read_json(source: Source, notes: Notes) -> Problem:
     """Return the model that :func:`write_json` wrote."""
     data = parse_json(source)
-    if (version := data.pop("qaoa-params model")) != FORMAT:
+    version = data.pop("qaoa-params model", None) if isinstance(data, dict) else None
+    if version != FORMAT:
         raise InputError(
             f"model format {excerpt(version)} is not known; it may need a later release"
         )
@@ -53,8 +55,11 @@ def write_lp(model: ConstrainedModel) -> Iterator[str]:
         weights[tuple(sorted(term))] += weight
     if any(len(term) > 2 for term in weights):
         raise InputError("an LP file holds terms of two variables at most; write a .json file")
-    names = _names([each.name for each in model.variables], "x")
-    rows = _names([each.name for each in model.constraints], "c")
+    numbers = [*weights.values(), *(w for each in model.constraints for _, w in each.terms)]
+    if max(map(abs, numbers), default=0) >= _LARGEST:
+        raise InputError(f"LP readers refuse coefficients from {_LARGEST:g} on; write a .json file")
+    names = _names([each.name for each in model.variables], "variables", "x")
+    rows = _names([each.name for each in model.constraints], "constraints", "c")
     yield from (f"\\ qaoa-params {key} {json.dumps(value)}" for key, value in model.chosen.items())
     yield from ("Maximize" if model.maximize else "Minimize", " obj:")
     # Naming every variable here keeps their order.
@@ -102,14 +107,13 @@ def _sum(terms: Iterable[tuple[str, float]]) -> Iterator[str]:
     return (f" {'-' if w < 0 else '+'} {abs(w)!r} {name}".rstrip() for name, w in terms)
 
 
-def _names(given: Sequence[Hashable], letter: str) -> list[str]:
+def _names(given: Sequence[Hashable], things: str, letter: str) -> list[str]:
     texts = list(map(str, given))
     bad = [text for text in texts if not _NAME.match(text)]
     if not bad and len(set(texts)) == len(texts):
         return texts
-    if letter == "x":
-        warn(
-            f"an LP file cannot hold the name {excerpt((bad or texts)[0])}, so the variables are "
-            f"named x0, x1, … in order; a .json file keeps their names"
-        )
+    warn(
+        f"an LP file cannot hold the name {excerpt((bad or texts)[0])}, so the {things} are named "
+        f"{letter}0, {letter}1, … in order; a .json file keeps their names"
+    )
     return [f"{letter}{index}" for index in range(len(texts))]

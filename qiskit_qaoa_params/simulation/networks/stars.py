@@ -130,7 +130,8 @@ class Wiring(Graph):
             own, *carried = np.indices([2, *[self.width] * all_legs.shape[1]]).reshape(
                 1 + all_legs.shape[1], -1
             )
-            is_allowed, signs, places, terms = np.ones((len(nodes), own.size)), [], [], []
+            is_allowed = np.ones((len(nodes), own.size))
+            signs, places, terms = list[float](), list[int](), list[int]()
             for row, node in enumerate(nodes.tolist()):
                 values = dict(zip(self.legs[node], carried, strict=True))
                 for leg in filter(lambda each: self._receives[each ^ 1], values):

@@ -41,7 +41,10 @@ class Fit:
     ) -> None:
         self.problem, self.objective, self._mixer = problem, objective, mixer
         self.best = self.ramp = trial_ramps(problem, depth, [1.3], [0.6], [1], mixer=mixer)[0]
-        self._sign = -1 if objective is None else 1
+
+    @property
+    def _sign(self) -> int:
+        return -1 if self.objective is None else 1
 
     def is_clearly_better(self, stand_ins: StandIns, angles: Angles, *, than: Angles) -> bool:
         """Tell whether the other angles lose much of the lead that these have over a guess."""

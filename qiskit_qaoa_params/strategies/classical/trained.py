@@ -14,11 +14,13 @@ from qiskit_qaoa_params.execution import Context
 from qiskit_qaoa_params.formats import digest, read_angles, read_json, write_text
 from qiskit_qaoa_params.formats.text.files import FilePath
 from qiskit_qaoa_params.problems import Problem, as_problem
+from qiskit_qaoa_params.problems.scales import Scales
 from qiskit_qaoa_params.strategies.classical.trial_ramps import gamma_scale
 from qiskit_qaoa_params.strategies.options import option, unused
 from qiskit_qaoa_params.strategies.strategy import Strategy
 
 FORMAT = 1
+SEEN = "The schedule was trained on this very instance, and saw its optimum."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,6 +57,8 @@ class Trained(Strategy):
     Attributes:
         angles: The schedule, for a typical training instance. See :meth:`angles_for`.
         scale: What one step of the mixer changes that instance's cost by. ``None`` never rescales.
+        balances: Whether a cost of several scales is balanced first, as ``transfer`` does.
+            ``angles`` are then those for the balanced cost.
         objective: What it was trained for.
         training: Its score on the instances that it was trained on.
         held_out: Its score on those that were kept from the training, if any were.
@@ -68,6 +72,7 @@ class Trained(Strategy):
 
     angles: Angles
     scale: float | None = option(None, "The unit of 1 / gamma.", above=0)
+    balances: bool = option(False, "Serve each scale of a cost that has several.")
     objective: str | None = unused(None)
     training: FamilyScore | None = unused(None)
     held_out: FamilyScore | None = unused(None)
@@ -100,7 +105,7 @@ class Trained(Strategy):
             Angles against that problem's unscaled cost, with the mixer fitted to it.
         """
         problem = as_problem(problem)
-        return self._scaled(problem, self.own_mixer.for_problem(problem))
+        return self._scaled(problem, self.own_mixer.for_problem(problem), self.own_depth)
 
     def find_angles(self, context: Context, depth: int) -> Angles:
         """Return the schedule, rescaled for the problem and interpolated to the depth."""
@@ -110,8 +115,8 @@ class Trained(Strategy):
             )
         size = f"{context.problem.num_variables}:"  # Saves the digest on any other size.
         if any(each.startswith(size) for each in self.seen) and mark(context.problem) in self.seen:
-            context.note("The schedule was trained on this very instance, and saw its optimum.")
-        return resampled(self._scaled(context.problem, context.mixer), depth)
+            context.note(SEEN)
+        return self._scaled(context.problem, context.mixer, depth)
 
     def check_mixer(self, mixer: Mixer) -> None:
         """Refuse another kind of mixer. Groups and warm starts may change with the problem."""
@@ -121,7 +126,7 @@ class Trained(Strategy):
 
     def options(self) -> dict[str, Any]:
         """Return what decides its angles."""
-        return {"angles": self.angles.to_dict(), "scale": self.scale}
+        return {"angles": self.angles.to_dict(), "scale": self.scale, "balances": self.balances}
 
     def stored_options(self, *, changed_only: bool = False) -> dict[str, Any]:
         """Return the same."""
@@ -172,16 +177,28 @@ class Trained(Strategy):
                 f"reads format {FORMAT}, so the file may need a later one"
             )
         try:
-            fields = {k: data[k] for k in ("scale", "objective", "seed", "classical_evaluations")}
+            fields = {k: data[k] for k in ("scale", "balances", "objective", "seed")}
+            fields["classical_evaluations"] = data["classical_evaluations"]
             fields |= {k: data[k] and FamilyScore(**data[k]) for k in ("training", "held_out")}
             fields |= {k: tuple(map(str, data[k])) for k in ("notes", "seen")}
             return cls(angles=Angles(**data["angles"]), **fields)
         except (KeyError, TypeError, InputError) as error:
             raise InputError(f"{path}: not a whole trained schedule: {error}") from None
 
-    def _scaled(self, problem: Problem, mixer: Mixer) -> Angles:
-        factor = self.scale / gamma_scale(problem, mixer) if self.scale else 1
-        return replace(self.angles, gammas=factor * self.angles.gammas, mixer=mixer)
+    def _scaled(self, problem: Problem, mixer: Mixer, depth: int) -> Angles:
+        scales, angles = (
+            Scales.of(problem) if self.balances else None,
+            resampled(self.angles, depth),
+        )
+        if self.scale:
+            factor = self.scale / gamma_scale(scales.balanced if scales else problem, mixer)
+            angles = Angles(factor * angles.gammas, angles.betas)
+        return replace(scales.angles_like(angles) if scales else angles, mixer=mixer)
+
+
+def on_one_scale(problem: Problem) -> Problem:
+    """Return the problem, balanced if it has several scales."""
+    return scales.balanced if (scales := Scales.of(problem)) else problem
 
 
 def mark(problem: Problem) -> str:

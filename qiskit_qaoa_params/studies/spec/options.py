@@ -17,6 +17,8 @@ from qiskit_qaoa_params.solver.options import RunOptions
 
 KEYS = ("mixers", "penalties", "readout_shots", "local_search")
 
+_LISTS = ("groups", "values")  # Options that are lists themselves, and so sweep nothing.
+
 
 @dataclass(frozen=True)
 class Variant:
@@ -67,12 +69,13 @@ def _mixers(entry: Any) -> Iterator[tuple[str, Mixer | None]]:
         return
     options = tables.as_table(entry, "name")
     name = tables.text("a mixer's name", options.pop("name", None))
-    label = options.pop("label", None)
-    try:
-        mixer = MIXERS.find(name)(**options)
-    except TypeError as error:
-        raise InputError(f"the mixer {name} cannot be made: {error}") from None
-    yield tables.text("label", label or tables.described(name, options)), mixer
+    whole = {key: options.pop(key) for key in _LISTS if key in options}
+    for one, label in tables.swept(options):
+        try:
+            mixer = MIXERS.find(name)(**one, **whole)
+        except TypeError as error:
+            raise InputError(f"the mixer {name} cannot be made: {error}") from None
+        yield label or tables.described(name, one | whole), mixer
 
 
 def _penalty(entry: Any) -> tuple[str, float | None]:

@@ -51,6 +51,8 @@ def strategies(entry: Any, folder: Path) -> Iterator[StrategyEntry]:
             raise InputError("a study knows a function by its name, so it cannot take a lambda")
         # Angles are too long for a label.
         shown = {k: digest(v)[:8] if isinstance(v, dict) else v for k, v in changed.items()}
+        if isinstance(strategy, Trained):
+            label = label or f"trained {digest(changed)[:8]}"
         yield StrategyEntry(strategy, label or tables.described(strategy.name, shown))
 
 
