@@ -7,7 +7,14 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from qiskit_qaoa_params.analysis.exponents import SCALING_METRICS, TOO_SHORT, Points, fitted, points, series
+from qiskit_qaoa_params.analysis.exponents import (
+    SCALING_METRICS,
+    TOO_SHORT,
+    Points,
+    fitted,
+    points,
+    series,
+)
 from qiskit_qaoa_params.analysis.plots import canvas, curves
 from qiskit_qaoa_params.analysis.ranking import check_confidence
 
