@@ -55,18 +55,20 @@ def judged(
     assert shots.distribution is not None
     error, compared = stated, ""
     if energy is not None and shots.error is not None:
-        gap = abs(shots.energy - energy)
-        if gap > _SIGNIFICANCE * shots.error + 1e-9 * cost_range:
-            error = max(stated, gap) if is_exact else stated + gap
+        gap, noise = abs(shots.energy - energy), _SIGNIFICANCE * shots.error + 1e-9 * cost_range
+        if is_exact:  # What is measured beats what is estimated.
+            error = min(max(stated, gap * (gap > noise)), gap + noise)
+        elif gap > noise:
+            error += gap
+        if gap > noise:
             which = "exact energy" if is_exact else "energy"
             compared = f" They average {shots.energy:.5g}, and the {which} is {energy:.5g}."
     costs, shares = shots.distribution
     spread = math.sqrt(shares @ (costs - shares @ costs) ** 2)
     distance = max(spread, 0 if optimum is None else shots.energy - optimum)
     has_counts = error <= ROUGHEST * cost_range
-    is_sure = error * distance <= math.log(_MOST_DOUBT) * spread**2 and (
-        spread or error < 1e-6 * cost_range
-    )
+    doubt = max(error, stated)  # A rough state may have the right mean by chance.
+    is_sure = doubt * distance <= math.log(_MOST_DOUBT) * spread**2 if spread else doubt < 1e-4 * cost_range
     note = f"The shots are approximate, from {method}: their mean cost may be off by {error:.2g}."
     note += compared
     if not has_counts:

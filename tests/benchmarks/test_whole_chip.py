@@ -1,0 +1,125 @@
+"""The figures on cubic terms and on awkward graphs in docs/reference/benchmarks/networks.md."""
+
+import json
+import time
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import qiskit_qaoa_params as qp
+from qiskit_qaoa_params.cli import main
+from qiskit_qaoa_params.simulation.networks.method import TensorNetwork
+from tests.reference import shared
+from tests.simulation.test_awkward_graphs import copies, with_diagonals
+
+CHIPS = {
+    "hubo1_marrakesh": "fake_marrakesh",
+    "washington_0": "fake_washington",
+    "washington_1": "fake_washington",
+}
+
+
+def timed(function):
+    start = time.perf_counter()
+    return function(), time.perf_counter() - start
+
+
+def chip(name):
+    return qp.read_problem(shared(f"whole-chip/{name}.json"), kind="ising")
+
+
+def piece(problem, size, rng):
+    """The terms among the spins nearest to a random hexagon's."""
+    graph = nx.Graph(on for on, _ in problem.terms.products if len(on) == 2)
+    ring = rng.choice([each for each in nx.simple_cycles(graph, 12)])
+    kept = [spin for layer in nx.bfs_layers(graph, ring.tolist()) for spin in layer][:size]
+    terms = [(on, w) for on, w in problem.terms.products if set(on) <= set(kept)]
+    return qp.Ising([([kept.index(v) for v in on], w) for on, w in terms])
+
+
+def test_pieces_against_the_statevector():
+    rng, rows = np.random.default_rng(1), []
+    for name in CHIPS:
+        for size, depth in (20, 8), (22, 3), (24, 5), (26, 5):
+            problem = piece(chip(name), size, rng)
+            angles = qp.solve(
+                problem, qp.Transfer(instances=8), depth, seed=1, readout_shots=0
+            ).angles
+            network, exact = TensorNetwork(problem), qp.evaluate(problem, angles)
+            costs = problem.terms.costs(network.run(angles).sample(1000, rng))
+            missed = abs(network.energy(angles) - exact.energy)
+            shots = (costs.mean() - exact.energy) / (costs.std() / 1000**0.5)
+            rows.append((missed / np.ptp(exact.cost_range), network.error(angles) / missed, shots))
+    missed, ratios, shots = np.transpose(rows)
+    print(f"\nmissed: median {np.median(missed):.2g}, most {missed.max():.2g}")
+    print(f"stated over true: {np.sort(ratios).round(1)}; shots in errors: {shots.round(1)}")
+    assert missed.max() < 0.002
+
+
+@pytest.mark.parametrize("name", CHIPS)
+def test_a_whole_chip_at_depth_5(name):
+    problem = chip(name)
+    least = json.loads(shared("whole-chip/cost_ranges.json").read_text())[f"{name}.json"][0]
+    angles, span = qp.solve(problem, "transfer", 5, seed=1, readout_shots=0).angles, -2 * least
+    network = TensorNetwork(problem)
+    energy, seconds = timed(lambda: network.energy(angles))
+    stated, truth = network.error(angles), TensorNetwork(problem, 12).refined_energy(angles)
+    ideal, sampling = timed(
+        lambda: qp.evaluate(problem, angles, evaluator=qp.BuiltinEvaluator(shots=1000), seed=1)
+    )
+    device = qp.evaluator_for(CHIPS[name], shots=1000)
+    noisy, with_noise = timed(lambda: qp.evaluate(problem, angles, evaluator=device, seed=1))
+    print(
+        f"\n| {name} | {energy:.1f} | {abs(energy - truth) / span:.5f} | {stated / span:.5f} "
+        f"| {seconds:.2f} | {ideal.energy:.1f} ± {ideal.energy_error:.1f} | {sampling:.0f} "
+        f"| {noisy.energy:.1f} | {with_noise:.0f} |"
+    )
+    assert abs(energy - truth) < 0.002 * span
+    assert (seconds < 1, sampling < 30, with_noise < 120) == (True, True, True)
+
+
+def test_the_whole_run_on_a_fake_device(capsys):
+    path = str(shared("whole-chip/hubo1_marrakesh.json"))
+    flags = "--as ising --backend fake_marrakesh --depth auto --seed 1 --json"
+    _, seconds = timed(lambda: main(["solve", path, *flags.split()]))
+    found = json.loads(capsys.readouterr().out)
+    with capsys.disabled():
+        print(f"\ndepth {found['depth']}, energy {found['energy']}, best {found['best']['cost']},")
+        print(f"{found['ledger']['shots']} shots, {seconds:.0f} s", *found["notes"], sep="\n")
+    assert seconds < 180
+
+
+@pytest.mark.parametrize(
+    ("graph", "depth", "least"),
+    [
+        (copies(nx.complete_graph(4), 10), 3, -40),
+        (copies(nx.cubical_graph(), 5), 4, -60),
+        (nx.ring_of_cliques(10, 4), 3, -50),
+        (nx.circular_ladder_graph(20), 4, -60),
+        (with_diagonals(12, 12, 0.01), 2, -288),
+        (with_diagonals(12, 12, 1e-6), 3, -288),
+    ],
+    ids=["K4", "cubes", "ring of K4", "ladder", "torus", "fainter torus"],
+)
+def test_awkward_graphs(graph, depth, least):
+    found = qp.solve(graph, depth=depth, cost_range=(least, 0), seed=1)
+    names = "energy", "method", "approximation_error", "sample_error", "success_probability"
+    print("\n", *(f"{name} {getattr(found, name)}," for name in names), *found.notes[-2:])
+    assert found.sample_error == 0 or found.success_probability is None
+
+
+@pytest.mark.parametrize("name", ["karate", "ibm32"])
+def test_hubs_are_too_rough_for_a_readout(name):
+    model = qp.read_problem(shared(f"qoblib/{name}.lp"))
+    for depth in 1, 2:
+        angles = qp.solve(model, "transfer", depth, seed=1, readout_shots=0).angles
+        network = TensorNetwork(model, 2)
+        (energy, error), seconds = timed(lambda n=network, a=angles: (n.energy(a), n.error(a)))
+        found = qp.evaluate(model, angles)
+        print(
+            f"\n{name}, degree {network.graph.max_degree}, depth {depth}: {energy:.2f} ± {error:.2f} in {seconds:.0f} s;"
+        )
+        print(
+            f"{found.method} {found.energy:.2f} ± {found.approximation_error:.2f}, guess {found.random_guess.energy}, range {model.cost_range:.0f}"
+        )
