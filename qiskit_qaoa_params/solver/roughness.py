@@ -68,7 +68,11 @@ def judged(
     distance = max(spread, 0 if optimum is None else shots.energy - optimum)
     has_counts = error <= ROUGHEST * cost_range
     doubt = max(error, stated)  # A rough state may have the right mean by chance.
-    is_sure = doubt * distance <= math.log(_MOST_DOUBT) * spread**2 if spread else doubt < 1e-4 * cost_range
+    is_sure = (
+        doubt * distance <= math.log(_MOST_DOUBT) * spread**2
+        if spread
+        else doubt < 1e-4 * cost_range
+    )
     note = f"The shots are approximate, from {method}: their mean cost may be off by {error:.2g}."
     note += compared
     if not has_counts:

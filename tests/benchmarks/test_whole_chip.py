@@ -32,7 +32,7 @@ def chip(name):
 def piece(problem, size, rng):
     """The terms among the spins nearest to a random hexagon's."""
     graph = nx.Graph(on for on, _ in problem.terms.products if len(on) == 2)
-    ring = rng.choice([each for each in nx.simple_cycles(graph, 12)])
+    ring = rng.choice(list(nx.simple_cycles(graph, 12)))
     kept = [spin for layer in nx.bfs_layers(graph, ring.tolist()) for spin in layer][:size]
     terms = [(on, w) for on, w in problem.terms.products if set(on) <= set(kept)]
     return qp.Ising([([kept.index(v) for v in on], w) for on, w in terms])
@@ -109,17 +109,14 @@ def test_awkward_graphs(graph, depth, least):
     assert found.sample_error == 0 or found.success_probability is None
 
 
-@pytest.mark.parametrize("name", ["karate", "ibm32"])
-def test_hubs_are_too_rough_for_a_readout(name):
-    model = qp.read_problem(shared(f"qoblib/{name}.lp"))
-    for depth in 1, 2:
-        angles = qp.solve(model, "transfer", depth, seed=1, readout_shots=0).angles
-        network = TensorNetwork(model, 2)
-        (energy, error), seconds = timed(lambda n=network, a=angles: (n.energy(a), n.error(a)))
-        found = qp.evaluate(model, angles)
-        print(
-            f"\n{name}, degree {network.graph.max_degree}, depth {depth}: {energy:.2f} ± {error:.2f} in {seconds:.0f} s;"
-        )
-        print(
-            f"{found.method} {found.energy:.2f} ± {found.approximation_error:.2f}, guess {found.random_guess.energy}, range {model.cost_range:.0f}"
-        )
+@pytest.mark.parametrize("depth", [1, 2, 4, 10])
+def test_a_readout_on_a_graph_with_hubs(depth):
+    model = qp.read_problem(shared("qoblib/ibm32.lp"))
+    evaluator = qp.BuiltinEvaluator(bond=2)
+    how = {"evaluator": evaluator, "readout_shots": 100, "seed": 1}
+    found, seconds = timed(lambda: qp.solve(model, qp.Transfer(instances=8), depth, **how))
+    print(
+        f"\n{depth}: {found.sample_error / model.cost_range:.3f}, {seconds:.0f} s",
+        *found.notes[-2:],
+    )
+    assert found.answer.facts["feasible"] or depth == 1

@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import reduce
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -23,10 +24,10 @@ from qiskit_qaoa_params.simulation.networks.stars import Wiring
 _TILT = 1e-2
 _CYCLES_PER_EDGE = 1.5
 _FEWEST_CYCLES = 150
-_LONGEST = 64
+_LONGEST_SEARCHED = 16
 _MAX_STEPS = 400_000
 _FADING = 4.0  # An edge that is weaker by this factor counts as one edge more.
-_BOND, _WIDE_BOND = 4, 8
+_BOND, _BOND_BY_WIDTH = 4, {2: 3, 4: 2}
 
 
 class Cycles(NamedTuple):
@@ -45,15 +46,17 @@ class Cycles(NamedTuple):
         """Return those of up to ``longest`` edges, from the strongest until there are very many."""
         found: list[list[int]] = []
         most = max(_FEWEST_CYCLES, int(_CYCLES_PER_EDGE * graph.num_edges))
-        for alike in _by_strength(graph, strengths, min(longest, _LONGEST)):
+        for alike in _by_strength(graph, strengths, min(longest, _LONGEST_SEARCHED)):
             if (room := most - len(found)) >= len(alike):
                 found += alike
                 continue
             if room < len(found):
-                break
+                return cls(found, np.ones(len(found)))
             sample = np.random.default_rng(0).choice(len(alike), room, replace=False)
             counts = np.repeat([1, len(alike) / room], [len(found), room])
             return cls(found + [alike[index] for index in sample], counts)
+        if longest > _LONGEST_SEARCHED:
+            found += islice(_long_ones(graph, found, longest), most)
         return cls(found, np.ones(len(found)))
 
 
@@ -84,6 +87,31 @@ def _by_strength(graph: Graph, strengths: Vector, longest: int) -> Iterator[list
                     paths[length + lengths[leg]].append((start, [*legs, leg], nodes | {node}))
 
 
+def _long_ones(graph: Graph, found: list[list[int]], longest: int) -> Iterator[list[int]]:
+    """Yield the shortest cycle through each edge that is on none yet. A bare ring can be strong."""
+    import rustworkx
+
+    whole: rustworkx.PyGraph[None, int] = rustworkx.PyGraph()
+    whole.add_nodes_from([None] * graph.size)
+    ends = graph.owners.reshape(-1, 2).tolist()
+    whole.add_edges_from([(a, b, edge) for edge, (a, b) in enumerate(ends)])
+    done = {leg // 2 for legs in found for leg in legs}
+    done |= {whole.get_edge_data(*pair) for pair in rustworkx.bridges(whole)}
+    for edge, (first, second) in enumerate(ends):
+        if edge in done:
+            continue
+        whole.remove_edge(first, second)
+        path = list(rustworkx.dijkstra_shortest_paths(whole, second, first)[first])
+        whole.add_edge(first, second, edge)
+        legs = [2 * edge]
+        legs += (
+            2 * (e := whole.get_edge_data(a, b)) + (ends[e][0] != a) for a, b in pairwise(path)
+        )
+        done |= {leg // 2 for leg in legs}
+        if len(legs) <= longest:
+            yield legs
+
+
 def corrections(network: Network, cycles: Cycles, weights: Vector, fields: Vector) -> Vector:
     """Return what each cycle adds to the energy of the first circuit's state.
 
@@ -100,7 +128,7 @@ def corrections(network: Network, cycles: Cycles, weights: Vector, fields: Vecto
     step = _TILT / max(np.abs(weights).max(), np.abs(fields).max())
     on_nodes = np.exp(step * fields[:, np.newaxis] * spins)
     if wiring.stars:  # Messages cannot hold their tilt, so the state takes its square root.
-        network = network.cut(_WIDE_BOND // wiring.width)
+        network = network.cut(_BOND_BY_WIDTH[wiring.width])
         level, sloped = (wiring.widened(network, x * weights[np.newaxis]) for x in (0, step / 2))
         plain = Beliefs(level, 1e-6)
         tilted = Beliefs(sloped, 1e-6, fields=on_nodes, start=plain.messages)
