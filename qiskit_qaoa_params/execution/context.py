@@ -98,6 +98,9 @@ class Context:
             rounding: The error that a simulator may trade for speed, as a share of the cost's
                 range. From 1e-6, the built-in one runs large problems in single precision.
 
+        Returns:
+            An estimate for each set of angles, in order.
+
         Raises:
             BudgetSpentError: The batch does not fit in the stage's budget. The stage catches it.
             InputError: The evaluator cannot give what is asked.
@@ -201,7 +204,12 @@ class Context:
     def sample(self, angles: Angles, shots: int) -> Bits:
         """Measure a state once: with the evaluator's shots, or these if its values are exact.
 
-        It takes fewer if the stage has no more.
+        Args:
+            angles: The state.
+            shots: It takes fewer if the stage has no more.
+
+        Returns:
+            A row for each shot, and a column for each variable.
 
         Raises:
             BudgetSpentError: Not one shot fits.

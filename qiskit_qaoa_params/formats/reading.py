@@ -29,6 +29,9 @@ def read_problem(path: FilePath, *, kind: str | None = None) -> Problem:
             ``"independent-set"``. The default is the kind that the file or its format records, or
             else the first of these.
 
+    Returns:
+        The problem, of the class that suits its kind.
+
     Raises:
         InputError: The file cannot be read, is malformed or ambiguous, or cannot mean ``kind``.
         TooLargeError: The file is past a limit.

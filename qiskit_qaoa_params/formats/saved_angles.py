@@ -19,6 +19,9 @@ def read_angles(path: FilePath) -> Angles:
         path: A result of this package, an object with ``gammas`` and ``betas``, or a result of
             qaoa_training_pipeline, whose last stage is taken.
 
+    Returns:
+        The angles as the file has them.
+
     Raises:
         InputError: The file holds no angles, or does not say which convention they follow.
     """

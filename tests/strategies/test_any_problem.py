@@ -14,7 +14,7 @@ from qiskit_qaoa_params.problems.stand_ins.resemblance import costs_and_flips
 from qiskit_qaoa_params.strategies import registry
 from qiskit_qaoa_params.strategies.strategy import OptimizingStrategy
 from tests import reference
-from tests.benchmarks.zoo.families import colouring, planted_xor
+from tests.benchmarks.zoo.families import TUNED, colouring, planted_xor
 from tests.benchmarks.zoo.search import Truth
 
 OPTIMIZING = [
@@ -36,10 +36,19 @@ def says(result, words):
         (planted_xor(10, 20, 3, np.random.default_rng(1)), 0.8),
         (planted_xor(11, 22, 5, np.random.default_rng(1001)), 0.8),
         (qp.random_xor(11, 22, 5, seed=1001), 0.5),
+        (TUNED["Cubic polynomial of bits"][1](np.random.default_rng(1)), 0.8),
         (qp.labs(10), 0.4),
         (colouring(SQUARE, 3), 0.5),
     ],
-    ids=["long clauses", "planted parity", "long planted parity", "long parity", "LABS", "one-hot"],
+    ids=[
+        "long clauses",
+        "planted parity",
+        "long planted parity",
+        "long parity",
+        "cubic bits",
+        "LABS",
+        "one-hot",
+    ],
 )
 def test_transfer_comes_near_a_search_on_the_instance(problem, least):
     result = qp.solve(problem, qp.Transfer(objective="success", instances=16), 4, seed=1)

@@ -14,7 +14,8 @@ from qiskit_qaoa_params.formats.text.source import Source
 from qiskit_qaoa_params.problems import Problem
 from qiskit_qaoa_params.problems.checks import checked_weight
 
-START = re.compile(rb'\A\s*\{\s*"\([\d,\s]*\)"\s*:')
+_GAP = rb"(?:\s|(?:#|//)[^\n]*+|/\*.*?\*/)*+"  # With any comments.
+START = re.compile(rb"(?s)\A" + _GAP + rb"\{" + _GAP + rb'"\([\d,\s]*\)"\s*:')
 
 _KEY = re.compile(r"\(\s*(\d+\s*(,\s*\d+\s*)*,?\s*)?\)", re.ASCII)
 

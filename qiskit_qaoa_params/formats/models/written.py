@@ -44,8 +44,10 @@ def read_json(source: Source, notes: Notes) -> Problem:
         raise InputError(f"this file says what it means, so it cannot be read as {notes.kind}")
     try:
         return problem_from_dict(data)
-    except (KeyError, TypeError) as error:
-        raise InputError(f"not a whole model: {error}") from None
+    except KeyError as error:
+        raise InputError(f"not a whole model: {error} is missing or unknown") from None
+    except TypeError as error:
+        raise InputError(f"not a valid model: {error}") from None
 
 
 def write_lp(model: ConstrainedModel) -> Iterator[str]:

@@ -67,6 +67,9 @@ def random_one_in_three(
         repeats: Whether clauses are drawn independently. By default they are distinct, as those
             of Yu et al. are, until every triple of variables has been drawn.
         seed: Makes the draw repeatable.
+
+    Returns:
+        The formula.
     """
     check_sizes(num_variables, num_clauses, 3)
     drawn: set[tuple[int, ...]] = set()

@@ -30,7 +30,7 @@ _FADING = 4.0  # An edge that is weaker by this factor counts as one edge more.
 _BOND, _BOND_BY_WIDTH = 4, {2: 3, 4: 2}
 
 
-class Cycles(NamedTuple):
+class StrongCycles(NamedTuple):
     """The strongest cycles of a graph.
 
     Attributes:
@@ -42,7 +42,7 @@ class Cycles(NamedTuple):
     counts: Vector
 
     @classmethod
-    def of(cls, graph: Graph, strengths: Vector, longest: int) -> Cycles:
+    def of(cls, graph: Graph, strengths: Vector, longest: int) -> StrongCycles:
         """Return those of up to ``longest`` edges, from the strongest until there are very many."""
         found: list[list[int]] = []
         most = max(_FEWEST_CYCLES, int(_CYCLES_PER_EDGE * graph.num_edges))
@@ -112,7 +112,7 @@ def _long_ones(graph: Graph, found: list[list[int]], longest: int) -> Iterator[l
             yield legs
 
 
-def corrections(network: Network, cycles: Cycles, weights: Vector, fields: Vector) -> Vector:
+def corrections(network: Network, cycles: StrongCycles, weights: Vector, fields: Vector) -> Vector:
     """Return what each cycle adds to the energy of the first circuit's state.
 
     Args:

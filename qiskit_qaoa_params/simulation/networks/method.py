@@ -78,7 +78,7 @@ class TensorNetwork(Method):
     def __init__(self, problem: Problem, bond: int | None = None) -> None:
         super().__init__(problem)
         self._bond = bond
-        self._cycles: dict[int, loops.Cycles] = {}
+        self._cycles: dict[int, loops.StrongCycles] = {}
         self._error: tuple[Angles, float] | None = None
         self._schedules: dict[int, sampling.Schedule] = {}
         self._latest: tuple[Angles, NetworkState] | None = None
@@ -236,7 +236,7 @@ class TensorNetwork(Method):
         longest = (2 * depth + 1) * (2 if self.graph.stars else 1)
         if longest not in self._cycles:
             strengths = self.graph.strengths(self._weights[0])
-            self._cycles[longest] = loops.Cycles.of(self.graph, strengths, longest)
+            self._cycles[longest] = loops.StrongCycles.of(self.graph, strengths, longest)
         cycles = self._cycles[longest]
         return loops.corrections(network, cycles, *self._weights), cycles.counts
 

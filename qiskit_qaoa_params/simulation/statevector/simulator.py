@@ -76,7 +76,14 @@ class Simulator:
         return self._engine.costs.bounds
 
     def run(self, angles: Angles) -> State:
-        """Return the state that the angles prepare, to measure in several ways."""
+        """Return the state that some angles prepare.
+
+        Args:
+            angles: With any mixer.
+
+        Returns:
+            The :class:`State`, which can be measured in several ways.
+        """
         if angles.mixer.conserved:
             return EmbeddedState(self._engine.unfolded, angles, self._subspace(angles.mixer))
         if isinstance(mixer := angles.mixer, VectorMixer):

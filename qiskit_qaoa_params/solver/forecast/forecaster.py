@@ -66,6 +66,9 @@ def forecast(
         evaluator: The backend whose compiled circuits and calibration to read.
         cost_range: The least and the greatest cost, for the ratios of a large problem.
 
+    Returns:
+        The expected energy at each depth, with and without noise, and the best depth.
+
     Raises:
         InputError: An argument is wrong, or no method gives this problem's ideal energies.
     """

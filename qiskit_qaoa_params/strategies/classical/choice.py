@@ -16,7 +16,12 @@ import numpy as np
 from qiskit_qaoa_params.ansatz.angles import Angles
 from qiskit_qaoa_params.execution import Context
 from qiskit_qaoa_params.problems import Problem, Terms
-from qiskit_qaoa_params.problems.stand_ins.constraints import Term, flip_change, squared_flips
+from qiskit_qaoa_params.problems.stand_ins.constraints import (
+    Term,
+    constraints_of,
+    flip_change,
+    squared_flips,
+)
 from qiskit_qaoa_params.problems.stand_ins.look_alikes import LookAlikes
 from qiskit_qaoa_params.problems.stand_ins.pieces import Pieces
 from qiskit_qaoa_params.strategies.classical.fit import FEW, Fit
@@ -98,6 +103,8 @@ def _planted_errors(context: Context, problem: Problem, pieces: StandIns) -> flo
     if all(len(variables) <= 2 for variables, _ in problem.terms.products):
         loops = sum(len(each.terms.products) - each.num_variables for each in pieces.problems)
         return 0.0 if loops >= 0 and not own else None
+    if any(len(each.products) > 1 for each in constraints_of(problem)):
+        return None  # The products that make up one constraint agree without any planting.
     scrambled = (
         Problem(products=[(v, w * context.rng.choice([-1, 1])) for v, w in each.terms.products])
         for each in pieces.problems

@@ -182,8 +182,10 @@ class Trained(Strategy):
             fields |= {k: data[k] and FamilyScore(**data[k]) for k in ("training", "held_out")}
             fields |= {k: tuple(map(str, data[k])) for k in ("notes", "seen")}
             return cls(angles=Angles(**data["angles"]), **fields)
-        except (KeyError, TypeError, InputError) as error:
-            raise InputError(f"{path}: not a whole trained schedule: {error}") from None
+        except KeyError as error:
+            raise InputError(f"{path}: not a whole trained schedule: {error} is missing") from None
+        except (TypeError, InputError) as error:
+            raise InputError(f"{path}: not a valid trained schedule: {error}") from None
 
     def _scaled(self, problem: Problem, mixer: Mixer, depth: int) -> Angles:
         scales, angles = (

@@ -17,6 +17,10 @@ def planted_xor(size, count, length, rng):
     return qp.Xor(clauses, num_variables=size)
 
 
+def random_sets(size, length, count, rng):
+    return [tuple(sorted(rng.choice(size, length, replace=False).tolist())) for _ in range(count)]
+
+
 def add_square(terms, weights, target, penalty):
     """Multiply out ``penalty (Σ weight · bit - target)²`` into the terms of a QUBO."""
     terms[()] += penalty * target**2
@@ -52,6 +56,11 @@ def _noisy_parity(rng):
 def _four_spins(rng):
     sets = [tuple(rng.choice(12, 4, replace=False).tolist()) for _ in range(40)]
     return qp.Ising(zip(sets, rng.normal(size=40), strict=True), num_variables=12)
+
+
+def _cubic_bits(rng):
+    sets = random_sets(12, 3, 30, rng) + random_sets(12, 2, 12, rng)
+    return qp.Qubo(zip(sets, rng.normal(size=len(sets)), strict=True), num_variables=12)
 
 
 def _independent_set(rng):
@@ -115,6 +124,7 @@ TUNED = {
     "Planted 5-XOR": (12, lambda rng: planted_xor(11, 22, 5, rng)),
     "3-XOR with errors": (8, _noisy_parity),
     "Four-spin glass": (8, _four_spins),
+    "Cubic polynomial of bits": (4, _cubic_bits),
     "LABS": (26, lambda rng: qp.labs(12)),
     "Independent set, as a QUBO": (6, _independent_set),
     "Portfolio, as a QUBO": (8, _portfolio),

@@ -7,15 +7,11 @@ import networkx as nx
 import numpy as np
 
 import qiskit_qaoa_params as qp
-from tests.benchmarks.zoo.families import add_square
+from tests.benchmarks.zoo.families import add_square, random_sets
 
 
 def _graph(size, edges, rng):
     return nx.gnm_random_graph(size, edges, seed=int(rng.integers(1 << 30)))
-
-
-def _sets(size, length, count, rng):
-    return [tuple(sorted(rng.choice(size, length, replace=False).tolist())) for _ in range(count)]
 
 
 def _not_all_equal(rng):
@@ -30,14 +26,16 @@ def _short_and_long_clauses(rng):
 
 def _mixed_parity(rng):
     bits, clauses = rng.integers(2, size=13), []
-    for chosen in _sets(13, 2, 6, rng) + _sets(13, 4, 12, rng) + _sets(13, 7, 12, rng):
+    for chosen in (
+        random_sets(13, 2, 6, rng) + random_sets(13, 4, 12, rng) + random_sets(13, 7, 12, rng)
+    ):
         first, *rest = (v + 1 for v in chosen)
         clauses.append([first if bits[list(chosen)].sum() % 2 else -first, *rest])
     return qp.Xor(clauses, num_variables=13)
 
 
 def _set_packing(rng):
-    subsets = _sets(16, 3, 13, rng)
+    subsets = random_sets(16, 3, 13, rng)
     terms = Counter({(k,): -int(rng.integers(1, 6)) for k in range(13)})
     for a, b in combinations(range(13), 2):
         terms[a, b] += 6 * bool(set(subsets[a]) & set(subsets[b]))
@@ -53,13 +51,8 @@ def _hopfield(rng):
 
 def _mixed_spins(rng):
     counts = {1: 6, 2: 14, 3: 14, 5: 8}
-    sets = [each for order, count in counts.items() for each in _sets(13, order, count, rng)]
+    sets = [each for order, count in counts.items() for each in random_sets(13, order, count, rng)]
     return qp.Ising(zip(sets, rng.choice([-1.0, 1.0], len(sets)), strict=True), num_variables=13)
-
-
-def _cubic_bits(rng):
-    sets = _sets(12, 3, 30, rng) + _sets(12, 2, 12, rng)
-    return qp.Qubo(zip(sets, rng.normal(size=len(sets)), strict=True), num_variables=12)
 
 
 def _vertex_cover(rng):
@@ -71,7 +64,7 @@ def _vertex_cover(rng):
 
 def _exact_cover(rng):
     cover = np.array_split(rng.permutation(9), 3)
-    subsets = [*(each.tolist() for each in cover), *_sets(9, 3, 9, rng)]
+    subsets = [*(each.tolist() for each in cover), *random_sets(9, 3, 9, rng)]
     terms = Counter()
     for item in range(9):
         add_square(terms, {k: 1 for k, each in enumerate(subsets) if item in each}, 1, 1)
@@ -129,7 +122,6 @@ UNSEEN = {
     "Hopfield memory": (5, _hopfield),
     "Set packing, as a QUBO": (6, _set_packing),
     "Spins of orders 1 to 5": (26, _mixed_spins),
-    "Cubic polynomial of bits": (4, _cubic_bits),
     "Vertex cover, as a QUBO": (8, _vertex_cover),
     "Exact cover, as a QUBO": (10, _exact_cover),
     "One-hot assignment": (8, _assignment),

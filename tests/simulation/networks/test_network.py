@@ -6,7 +6,7 @@ import rustworkx as rx
 
 import qiskit_qaoa_params as qp
 from qiskit_qaoa_params.simulation.networks.graph import Graph
-from qiskit_qaoa_params.simulation.networks.loops import short_cycles
+from qiskit_qaoa_params.simulation.networks.loops import StrongCycles
 from qiskit_qaoa_params.simulation.networks.method import TensorNetwork
 from qiskit_qaoa_params.solver.options import RunOptions
 from qiskit_qaoa_params.solver.solve import Solving
@@ -69,7 +69,7 @@ def test_the_stated_error_covers_truncation():
 
 def test_cycles_are_found_once_each():
     def lengths(graph):
-        found = short_cycles(Graph(len(graph), list(graph.edge_list())), 9)
+        found = StrongCycles.of(Graph(len(graph), list(graph.edge_list())), np.ones(15), 9).legs
         return np.bincount(list(map(len, found))).tolist()
 
     assert lengths(rx.generators.generalized_petersen_graph(5, 2)) == [0] * 5 + [12, 10, 0, 15, 20]

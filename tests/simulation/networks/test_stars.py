@@ -70,6 +70,7 @@ def test_a_dictionary_of_terms_needs_its_kind(tmp_path):
     terms = {(2,): 1.5, (0, 1, 2): -2, (): 1}
     assert qp.read_problem(path, kind="ising") == qp.Ising(terms)
     assert qp.read_problem(path, kind="qubo") == qp.Qubo(terms)
+    path.write_text(f"// A comment.\n{path.read_text()}")
     with pytest.raises(qp.InputError, match="spins or bits"):
         qp.read_problem(path)
     for bad, words in ({"(1,)": 1, "x": 1}, "tuple of variables"), ({"(1,)": "nan"}, "finite"):
