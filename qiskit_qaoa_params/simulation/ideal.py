@@ -23,6 +23,7 @@ from qiskit_qaoa_params.simulation.subspace.method import SubspaceMethod
 # Beyond this a run on another backend would wait longer for its score than for its jobs.
 MAX_SCORED_QUBITS = 26
 _MAX_SCORING_WORK = MAX_WORK // 4
+_QUICK_QUBITS = 22
 _TYPED = 1e-6  # How far a bound that was typed may be off, as a share of the cost's range.
 _CHUNK = 1 << 16
 _SCORING_BYTES = 12  # For each outcome: a float, and a few flags.
@@ -53,9 +54,9 @@ class Ideal:
     @property
     def bounds(self) -> tuple[float, float] | None:
         """The least and the greatest cost, if they are known."""
-        if self.has_state:
-            return self.methods.statevector.simulator.cost_bounds
-        return self._parts.cost_bounds if self._parts else self._given
+        if self._parts:
+            return self._parts.cost_bounds
+        return self.methods.statevector.simulator.cost_bounds if self.has_state else self._given
 
     @property
     def is_enumerated(self) -> bool:
@@ -65,7 +66,8 @@ class Ideal:
     @cached_property
     def _parts(self) -> PartByPart | None:
         """A model's optimum is not its least cost, so its parts do not tell it."""
-        parts = None if self.has_state or self._problem.is_constrained else self.methods.parts
+        is_quick = self.has_state and self._problem.num_variables <= _QUICK_QUBITS
+        parts = None if is_quick or self._problem.is_constrained else self.methods.parts
         return parts if parts and parts.work(1) <= MAX_WORK else None
 
     def extremes(self, mixer: Mixer) -> Extremes:
@@ -85,11 +87,11 @@ class Ideal:
         """Return the method that tells most about these angles, if any reaches them."""
         if subspace := self.methods.subspace(angles.mixer):
             return subspace
-        if self.has_state:
-            return self.methods.statevector
         max_work = MAX_WORK if self.is_backend else _MAX_SCORING_WORK
         if self._parts and angles.mixer.is_product and self._parts.work(angles.depth) <= max_work:
             return self._parts
+        if self.has_state:
+            return self.methods.statevector
         return self.methods.without_state(angles.depth, (), angles.mixer, max_work)
 
     def score(self, angles: Angles) -> Score | None:

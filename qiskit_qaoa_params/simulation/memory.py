@@ -61,7 +61,7 @@ def check_shots_fit(shots: int, num_qubits: int) -> None:
     if not has_bytes(shots * (each := _BYTES_PER_BIT * num_qubits + _BYTES_PER_SHOT)):
         raise TooLargeError(
             f"{shots:,} shots of {num_qubits:,} qubits need {_readable(math.log2(shots * each))} "
-            f"of memory; about {float(f'{available_bytes() / each:.2g}'):,.0f} would fit"
+            f"of memory; about {float(f'{0.8 * available_bytes() / each:.2g}'):,.0f} would fit"
         )
 
 

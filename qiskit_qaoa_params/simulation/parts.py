@@ -64,6 +64,7 @@ class Split(NamedTuple):
 class PartByPart(Method):
     """The product of the small parts' statevectors, and of the rest's state by another method."""
 
+    name = "parts"
     offers = frozenset({"samples", "z", "mixer_energy", "gradients"})
     mixers = (XMixer, BiasedMixer)
 
@@ -73,8 +74,8 @@ class PartByPart(Method):
         self._parts: list[tuple[Part, Method]] = list(split.small)
         if split.rest is not None and of_rest is not None:
             self._parts.append((split.rest, of_rest))
-        self.name = of_rest.name if of_rest else "parts"  # type: ignore[misc]
-        self.is_exact = not of_rest or of_rest.is_exact  # type: ignore[misc]
+        if of_rest and not of_rest.is_exact:  # A result names what its error comes from.
+            self.name, self.is_exact = of_rest.name, False  # type: ignore[misc]
 
     def work(self, depth: int, limit: float = math.inf) -> float:
         """Return the sum over the distinct parts."""

@@ -131,8 +131,8 @@ class Methods:
         elif self._split and mixer.is_product and (rest := self._of_rest.find(depth, needs, mixer)):
             yield PartByPart(self.problem, self._split, rest)
         network, beliefs = self._network, self._all[BeliefPropagation.name]
-        # Edges that only long terms need make a network dearer, and no more accurate.
-        is_natural = network.bond and not network.graph.num_added
+        # Long terms that add edges or close triangles make a network dearer, and no more accurate.
+        is_natural = network.bond and network.graph.is_plain
         yield from (network, beliefs) if is_natural else (beliefs, network)
 
     def choose(self, depth: int, needs: Collection[Feature] = (), mixer: Mixer = X_MIXER) -> Method:

@@ -214,12 +214,16 @@ class Finishing:
             return {}
         ideal = result.ideal if self._run.evaluator.ideal else None
         method = self._ideal.method(self._angles)
+        error, is_exact = source.approximation_error or 0, bool(method and method.is_exact)
+        sampler = self._ideal.methods.find(self._angles.depth, ["samples"], self._angles.mixer)
+        if is_exact and sampler and ideal and ideal.energy is not None:  # Its true error is known.
+            error = max(error, abs(sampler.energy(self._angles) - ideal.energy))
         found = judged(
             shots,
             str(source.method),
-            source.approximation_error or 0,
+            error,
             energy=ideal.energy if ideal else None,
-            is_exact=bool(method and method.is_exact),
+            is_exact=is_exact,
             optimum=self._extremes().optimum,
             cost_range=self._problem.cost_range,
         )

@@ -150,7 +150,9 @@ class TensorNetwork(Method):
         strengths = np.abs(fields) + np.bincount(self.graph.owners, on_edges, self.graph.size)
         near = strengths[self.graph.owners].reshape(-1, 2).sum(axis=1)
         cycles, counts = self._loops(network, depth)
-        of_cycles = _MARGIN * abs(cycles @ counts) + _SCATTER * math.sqrt(cycles**2 @ counts**2)
+        # Around crowded stars the higher orders do not cancel where the first does.
+        first_order = abs(cycles @ counts) if self.graph.is_plain else np.abs(cycles) @ counts
+        of_cycles = _MARGIN * first_order + _SCATTER * math.sqrt(cycles**2 @ counts**2)
         truncation = _MARGIN * near @ network.discarded[0].clip(0)
         return float(of_cycles + truncation + _ROUNDING * strengths.sum())
 

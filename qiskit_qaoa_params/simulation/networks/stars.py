@@ -11,6 +11,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cached_property, reduce
+from itertools import combinations
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -36,7 +37,7 @@ class Wiring(Graph):
     Attributes:
         index: Each term's place among a layer's phases: first those of all edges, then the stars'.
         stars: For each star, the legs of its host that lead to its other variables.
-        num_added: The edges that no coupling has.
+        is_plain: Whether each star lies along couplings, and closes no triangle.
         width: By what factor a layer widens a bond before it is cut back.
     """
 
@@ -47,7 +48,10 @@ class Wiring(Graph):
         arrows = _arrows(longer, edges)
         super().__init__(size, list(edges))
         self.index: dict[Term, int] = {each: k for k, each in enumerate([*edges, *longer])}
-        self.num_added = len(edges) - couplings
+        spanned = (
+            sum(pair in edges for pair in combinations(term, 2)) - len(term) for term in longer
+        )
+        self.is_plain = len(edges) == couplings and all(each < 0 for each in spanned)
         self.stars = [
             [2 * self.index[min(a, host), max(a, host)] + (host > a) for a, host in each]
             for each in arrows

@@ -77,3 +77,15 @@ def test_a_dictionary_of_terms_needs_its_kind(tmp_path):
         path.write_text(json.dumps(bad))
         with pytest.raises(qp.InputError, match=words):
             qp.read_problem(path, kind="ising")
+
+
+def test_cycles_that_cancel_do_not_hide_the_error():
+    strip = qp.Qubo({(k, k + 1, k + 2): 2 for k in range(13)} | {(k,): -1 for k in range(15)})
+    angles, shots = (
+        qp.Angles([0.406, 1.076], [0.286, 0.2]),
+        {"method": "tensor-network", "shots": 2000},
+    )
+    missed = abs(TensorNetwork(strip).energy(angles) - qp.Simulator(strip).energy(angles))
+    assert TensorNetwork(strip).error(angles) > missed > 0.3
+    found = qp.evaluate(strip, angles, evaluator=qp.BuiltinEvaluator(**shots), seed=1)
+    assert found.success_probability == found.ideal.success_probability  # Not that of the shots.
