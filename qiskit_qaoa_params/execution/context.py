@@ -38,7 +38,7 @@ class Context:
         noisy: Whether estimates have statistical errors.
         offers: What the evaluator gives besides energies, such as ``"z"`` or ``"gradients"``.
         mixer: The run's mixer. Angles with the plain one are evaluated with this.
-        needs_answer: Whether the user wants an assignment although no readout can be drawn.
+        needs_answer: Whether the user wants an assignment although no good readout can be drawn.
     """
 
     def __init__(

@@ -33,6 +33,8 @@ _PATIENCE = 16
 _ALWAYS_QUICK_QUBITS = 20
 # Others sweep more slowly than one large state, so they must save this factor.
 _CLEAR_GAIN = 8
+# A field and three couplings for each variable. A hub's tensor doubles with each edge.
+_MOST_TERMS_EACH, _LARGEST_HUB = 4, 12
 
 
 class Methods:
@@ -111,6 +113,14 @@ class Methods:
         return PartByPart(self.problem, split, None) if split and not split.rest else None
 
     @cached_property
+    def for_hubs(self) -> TensorNetwork | None:
+        """The least bond, as a last way to draw shots from a sparse graph with a few hubs."""
+        network, size = TensorNetwork(self.problem, 2), self.problem.num_variables
+        if len(self.problem.terms.weights) > _MOST_TERMS_EACH * size or not network.bond:
+            return None
+        return network if network.graph.max_degree <= _LARGEST_HUB else None
+
+    @cached_property
     def _split(self) -> Split | None:
         return Split.of(self.problem) if self._only == "auto" else None
 
@@ -134,6 +144,8 @@ class Methods:
         # Long terms that add edges or close triangles make a network dearer, and no more accurate.
         is_natural = network.bond and network.graph.is_plain
         yield from (network, beliefs) if is_natural else (beliefs, network)
+        if "samples" in needs and not network.bond and self.for_hubs:
+            yield self.for_hubs
 
     def choose(self, depth: int, needs: Collection[Feature] = (), mixer: Mixer = X_MIXER) -> Method:
         """Return what ``find`` does, or say why nothing serves and what would.

@@ -97,6 +97,7 @@ class Readout:
 
     Attributes:
         shots: The shots that it will draw. They may :meth:`grow` after the search.
+        is_crude: Whether they come from the simulator's last resort, and so may be far off.
     """
 
     def __init__(
@@ -114,6 +115,7 @@ class Readout:
         self._evaluator = evaluator
         self._typical = typical
         self._note: str | None = None
+        self.is_crude = False
         self.shots = DEFAULT_READOUT_SHOTS
         if shots is not None:
             self.shots = checked_shots("readout_shots", shots, minimum=0)
@@ -198,6 +200,7 @@ class Readout:
         method = methods.find(angles.depth, ["samples"], angles.mixer)
         if method is None:
             return math.inf if self._has_state else 0
+        self.is_crude = not method.is_exact and method is methods.for_hubs
         return max(1, _MAX_WORK // max(method.shot_work(angles.depth), 1))
 
     def _own_request(self, angles: Angles) -> Request:

@@ -159,7 +159,8 @@ class Search(Run[T]):
         dispatcher.tighten(Budget(evaluations=self.budget.evaluations))  # It goes by the depth.
         self.readout.reserve(dispatcher)
         before, context = tracker.spent, Context(problem, evaluator, dispatcher, self.mixer)
-        context.needs_answer = self.options.readout_shots != 0 and not self.readout.shots
+        is_poor = self.readout.is_crude or not self.readout.shots
+        context.needs_answer = is_poor and self.options.readout_shots != 0
         try:
             outcome = self.strategy.for_run(context, self.depth).find_outcome(context, self.depth)
         except (KeyboardInterrupt, BudgetSpentError) as stop:

@@ -147,3 +147,13 @@ def test_what_cannot_fit_is_refused_with_what_would():
     )
     cures = ["nor would any", "a bond of up to", "would fit", "at most six others"]
     assert all(cure in line for cure, line in zip(cures, done.stdout.splitlines(), strict=True))
+
+
+def test_a_few_hubs_get_a_readout_and_a_model_keeps_its_recursion():
+    graph = nx.disjoint_union(nx.star_graph(10), nx.path_graph(30))
+    graph.add_edge(1, 11)
+    found = qp.solve(qp.independent_set(graph), depth=1, seed=1, readout_shots=400)
+    costs = found.problem.terms.costs(found.samples.astype(bool))
+    assert costs.mean() == pytest.approx(found.energy, abs=4 * costs.std() / 20)
+    assert (found.method, found.sample_method) == ("closed-form", "tensor-network")
+    assert found.also_ran == ("recursive",)

@@ -85,7 +85,7 @@ class Auto(OptimizingStrategy):
         if not (wants_values and context.mixer == X_MIXER and takes_formula(context)):
             return Outcome(angles)
         context.note(
-            "No shots can be drawn at this size, so the answer is that of recursive at "
+            "No good shots can be drawn at this size, so recursive also looked for an answer, at "
             "depth 1. It may be far from the optimum."
         )
         Recursive().find_angles(context, 1)
