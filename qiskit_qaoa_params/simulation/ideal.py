@@ -137,7 +137,7 @@ class Ideal:
         bounds, optimum, tolerance = self.extremes(X_MIXER)
         return bool(bounds and optimum is not None and bounds[0] + tolerance < optimum < np.inf)
 
-    def remarks(self, angles: Angles, *, has_readout: bool) -> Iterator[str]:
+    def remarks(self, angles: Angles, *, has_readout: bool, has_energy: bool) -> Iterator[str]:
         """Say what is missing without the statevector, and where the energy came from."""
         if self.is_enumerated and self.bounds:
             (low, high), given = self.bounds, self._given
@@ -156,7 +156,7 @@ class Ideal:
         )
         energy = "energy" if self.is_backend else "ideal energy"
         if (method := self.method(angles)) is None:
-            if self.is_backend:
+            if self.is_backend and not has_energy:
                 reason = f"no method reaches this problem at depth {angles.depth}"
                 yield f"The energy is not known either: {reason}."
             return

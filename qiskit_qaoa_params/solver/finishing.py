@@ -166,7 +166,9 @@ class Finishing:
         can_sample = not ideal.is_backend or ideal.methods.find(
             angles.depth, ["samples"], angles.mixer
         )
-        notes += ideal.remarks(angles, has_readout=bool(can_sample))
+        notes += ideal.remarks(
+            angles, has_readout=bool(can_sample), has_energy=score.energy is not None
+        )
         self._check_range(score.energy, result.best.cost if result.best else None)
         source = Provenance(method.name, method.error(angles))._asdict() if method else {}
         return asdict(score) | source | {"ideal": found} | _noting(result, *notes)
