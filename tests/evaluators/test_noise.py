@@ -180,7 +180,7 @@ def test_a_fake_device_agrees_with_aer_at_any_scale(scale):
 @pytest.mark.parametrize("method", [None, "statevector", "density_matrix"])
 @pytest.mark.filterwarnings("ignore:.*too deep")
 def test_a_device_too_wide_to_simulate_is_refused_before_it_is_compiled(method):
-    wide = qp.Xor([(i + 1, i + 2, i + 3) for i in range(0, 58, 3)])  # No network holds it.
+    wide = qp.Xor([range(i + 1, i + 11) for i in range(0, 60, 10)])  # No network holds it.
     evaluator = qp.evaluator_for("fake_fez", method=method)
     compile_, evaluator._compiler.compile = evaluator._compiler.compile, pytest.fail
     for call in (

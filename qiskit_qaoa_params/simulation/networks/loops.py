@@ -96,9 +96,9 @@ def _long_ones(graph: Graph, found: list[list[int]], longest: int) -> Iterator[l
     ends = graph.owners.reshape(-1, 2).tolist()
     whole.add_edges_from([(a, b, edge) for edge, (a, b) in enumerate(ends)])
     done = {leg // 2 for legs in found for leg in legs}
-    done |= {whole.get_edge_data(pair[0], pair[1]) for pair in rustworkx.bridges(whole)}
+    bridges = set(map(frozenset, rustworkx.bridges(whole)))
     for edge, (first, second) in enumerate(ends):
-        if edge in done:
+        if edge in done or frozenset((first, second)) in bridges:
             continue
         whole.remove_edge(first, second)
         path = list(rustworkx.dijkstra_shortest_paths(whole, second, first)[first])
