@@ -16,6 +16,7 @@ from qiskit_qaoa_params.circuits.gate import deferred_layer
 from qiskit_qaoa_params.circuits.routing.network import Network
 from qiskit_qaoa_params.circuits.routing.router import routed_layer
 from qiskit_qaoa_params.circuits.routing.swap import swap_layer
+from qiskit_qaoa_params.circuits.seams import Seams, ends_of
 from qiskit_qaoa_params.circuits.synthesis.choices import SYNTHESES
 from qiskit_qaoa_params.errors import InputError, unknown
 from qiskit_qaoa_params.problems import Problem, as_problem
@@ -89,38 +90,58 @@ def qaoa_circuit(
     return assemble(problem, rotations, synthesis)
 
 
-def assemble(problem: Problem, rotations: Rotations, synthesis: str | Network) -> QuantumCircuit:
+def assemble(
+    problem: Problem, rotations: Rotations, synthesis: str | Network, seams: Seams | None = None
+) -> QuantumCircuit:
     """Return the start and the layers. Whatever the synthesis, variable ``i`` ends on qubit ``i``.
 
     With ``"swap"``, two-qubit gates act only between qubits ``i`` and ``i + 1``. With a network,
-    they act only on its couplers, once qubit ``i`` is laid out on its ``start[i]``.
+    they act only on its couplers, once qubit ``i`` is laid out on its ``start[i]``. In both
+    cases every other layer runs backwards, and ``seams`` then merges the rotations that meet.
     """
     gammas, betas, mixer = rotations
     size, placeholder = problem.num_variables, Parameter("γ")
-    in_order = list(range(size))
+    in_order, phase = list(range(size)), problem.phase
     # Each step is a cost layer, and the qubit on which it leaves each variable.
     if isinstance(synthesis, Network):
-        layer = routed_layer(problem.terms, synthesis, placeholder)
+        layer = routed_layer(phase.terms, synthesis, placeholder)
         steps = [(layer, synthesis.wires), (layer.reverse_ops(), in_order)]
     elif synthesis == "swap":
-        layer, held = swap_layer(problem.terms, size, placeholder)
+        layer, held = swap_layer(phase.terms, size, placeholder)
         steps = [(layer, sorted(in_order, key=held.__getitem__)), (layer.reverse_ops(), in_order)]
     elif synthesis == "deferred":
-        steps = [(deferred_layer(problem, placeholder), in_order)]
+        steps = [(deferred_layer(phase, placeholder), in_order)]
     else:
-        steps = [(SYNTHESES[synthesis](problem.terms, size, placeholder), in_order)]
+        steps = [(SYNTHESES[synthesis](phase.terms, size, placeholder), in_order)]
     circuit, start = QuantumCircuit(size, name="qaoa"), QuantumCircuit(size)
     mixer.append_start(start)
     if mixer.conserved:  # A hint for QAOAEstimator, which checks it gate by gate.
         circuit.metadata = {"mixer": mixer.to_dict()["mixer"]}
     # Counting from the end makes the last swap layer a reversed one, which restores the order.
     circuit.compose(start, steps[(-len(gammas) - 1) % len(steps)][1], inplace=True, copy=False)
-    for index, (gamma, beta) in enumerate(zip(gammas, betas, strict=True), -len(gammas)):
-        layer, qubits = steps[index % len(steps)]
-        if not layer.parameters:  # Even a cost of zero keeps γ, so that binding is uniform.
-            layer.rz(0 * placeholder, 0)
-        circuit.compose(layer.assign_parameters([gamma]), inplace=True, copy=False)
-        circuit.compose(mixer_layer(mixer, size, beta), qubits, inplace=True, copy=False)
+    # By step, the pairs that close it. Those of the one open the other.
+    closing = ends_of(layer, placeholder)[::-1] if seams and len(steps) == 2 else ([], [])
+    for index, (gamma, beta) in enumerate(zip(gammas, betas, strict=True)):
+        step = (index - len(gammas)) % len(steps)
+        before = closing[1 - step] if index else []
+        after = closing[step] if index + 1 < len(gammas) else []
+        cost, qubits = steps[step]
+        if merged := {pair.place for pair in before + after}:
+            cost = layer.copy_empty_like()
+            kept = [gate for place, gate in enumerate(layer.data) if place not in merged]
+            for gate in reversed(kept) if step else kept:
+                cost._append(gate)
+        if not cost.parameters:  # Even a cost of zero keeps γ, so that binding is uniform.
+            cost.rz(0 * placeholder, 0)
+        circuit.compose(cost.assign_parameters([gamma]), inplace=True, copy=False)
+        mixing = mixer_layer(mixer, size, beta)
+        if seams and after:
+            held = sorted(in_order, key=qubits.__getitem__)
+            taken = {mixing.qubits[held[qubit]] for pair in after for qubit in pair.qubits}
+            mixing.data = [gate for gate in mixing.data if taken.isdisjoint(gate.qubits)]
+            for pair in after:
+                seams.append(circuit, pair, held, index)
+        circuit.compose(mixing, qubits, inplace=True, copy=False)
     return circuit
 
 

@@ -6,25 +6,33 @@ import math
 from functools import cached_property
 
 from qiskit import QuantumCircuit
+from qiskit.circuit import ParameterVector
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import PassManager, Target, TransformationPass, generate_preset_pass_manager
 from qiskit.transpiler.passes import CommutativeCancellation, Decompose
 
+from qiskit_qaoa_params.ansatz.angles import Angles
+from qiskit_qaoa_params.ansatz.mixers import X_MIXER, Mixer
+from qiskit_qaoa_params.ansatz.schedules import acting_depth
 from qiskit_qaoa_params.circuits.ansatz import Rotations, assemble, couples_qubits
 from qiskit_qaoa_params.circuits.cliffords import ShortenCliffords
 from qiskit_qaoa_params.circuits.fractional import fold_rzz
 from qiskit_qaoa_params.circuits.routing.broken import without_broken
+from qiskit_qaoa_params.circuits.routing.chains import chains_on
 from qiskit_qaoa_params.circuits.routing.chip import Chip
 from qiskit_qaoa_params.circuits.routing.lines import good_line
 from qiskit_qaoa_params.circuits.routing.network import Network
 from qiskit_qaoa_params.circuits.routing.router import MAX_LENGTH, route_terms
-from qiskit_qaoa_params.circuits.routing.swap import is_quadratic
+from qiskit_qaoa_params.circuits.routing.swap import is_quadratic, require_quadratic
+from qiskit_qaoa_params.circuits.seams import Seams
 from qiskit_qaoa_params.circuits.synthesis.choices import SYNTHESES, runs_clauses
 from qiskit_qaoa_params.circuits.synthesis.parity import MAX_MERGED_LENGTH
+from qiskit_qaoa_params.circuits.template import Template
 from qiskit_qaoa_params.errors import InputError, TooLargeError, unknown
 from qiskit_qaoa_params.problems import Problem
 
-CHOICES = ("auto", *SYNTHESES, "swap", "routed")
+CHOICES = ("auto", *SYNTHESES, "swap", "chains", "routed")
+_ON_A_LINE = ("swap", "chains")
 
 # A second layer shows what the first one's routing costs it, and more layers show little else.
 _TRIAL_DEPTH = 2
@@ -45,7 +53,7 @@ class Fitter:
     """Builds and transpiles one problem's circuits for one target, the same way every time.
 
     Args:
-        problem: The cost.
+        problem: The cost. Its circuits carry its phase operator.
         target: What to transpile to, or ``None`` if the backend runs any gate.
         pass_manager: The user's own way to transpile, in place of the preset one.
         synthesis: One of ``CHOICES``.
@@ -73,7 +81,7 @@ class Fitter:
             raise TooLargeError(
                 f"the problem needs {problem.num_variables} qubits, but the backend has {width}"
             )
-        self.problem = problem
+        self.problem = problem.phase
         self._target = target
         self._pass_manager = pass_manager
         self._may_route = pass_manager is None and not coupling_mixer
@@ -82,6 +90,33 @@ class Fitter:
     def build(self, rotations: Rotations) -> QuantumCircuit:
         """Return the untranspiled circuit, which ends with variable ``i`` on qubit ``i``."""
         return self._assemble(rotations, self.synthesis)
+
+    def template(
+        self, depth: int, mixer: Mixer, *, measured: bool = False, two_bases: bool = False
+    ) -> Template:
+        """Return the circuit for the target, with parameters in place of any angles.
+
+        Args:
+            depth: The number of layers.
+            mixer: One of the kind to run.
+            measured: Whether variable ``i`` is measured into bit ``i`` of the register ``meas``.
+            two_bases: Whether each qubit ends in an ``ry``, to measure the mixer by.
+        """
+        size, seams = self.problem.num_variables, self._seams(mixer)
+        circuit = self._assemble(Rotations.unbound(size, depth, mixer), self.synthesis, seams)
+        for qubit, angle in enumerate(ParameterVector("φ", size * two_bases)):
+            circuit.ry(angle, qubit)
+        circuit.global_phase = 0
+        # Qiskit's layout weighs the measurements, and must not differ for want of them.
+        is_laid_out = self._pass_manager is None and self._has_couplers
+        if measured or is_laid_out:
+            circuit.measure_all()
+        circuit = self.transpile(circuit)
+        if is_laid_out and not measured:
+            circuit.remove_final_measurements()
+        own = assemble(Problem(size), Rotations([0.0], [1.0], mixer.unbound()), "mcphase")
+        names = [parameter.name for parameter in own.parameters]
+        return Template(fold_rzz(circuit, self._target), mixer, names, seams)
 
     def transpile(self, circuit: QuantumCircuit) -> QuantumCircuit:
         """Return a built circuit in the target's gates, up to a global phase.
@@ -92,7 +127,7 @@ class Fitter:
             return _run(self._pass_manager, circuit)
         if self._target is None:
             return circuit
-        return _run(self._preset(self.synthesis, is_bound=not circuit.parameters), circuit)
+        return _run(self._preset(self.synthesis), circuit)
 
     def _choose(self) -> str:
         is_free = self._target is None or runs_clauses(self._target)
@@ -107,9 +142,9 @@ class Fitter:
         for name in names:
             # The user's manager is not run on trial. If it is all we have, CNOTs stand in for it.
             manager = _to_cnots() if is_free else self._preset(name)
-            costs[name] = self._cost(_run(manager, self._assemble(rotations, name)))
+            costs[name] = self._cost(_run(manager, self._assemble(rotations, name, self._seams())))
         if may_swap:
-            network = self._assemble(rotations, "swap")
+            network = self._assemble(rotations, "swap", self._seams())
             if network.num_nonlocal_gates() <= min(costs.values()) and self._line:
                 costs["swap"] = self._cost(_run(self._preset("swap"), network))
         return min(costs, key=costs.__getitem__)
@@ -129,47 +164,50 @@ class Fitter:
         gates, depth = two_qubit_cost(circuit)
         return gates + _IDLING * self.problem.num_variables * depth
 
-    def _assemble(self, rotations: Rotations, synthesis: str) -> QuantumCircuit:
-        return assemble(
-            self.problem, rotations, self._routed() if synthesis == "routed" else synthesis
-        )
+    def _seams(self, mixer: Mixer = X_MIXER) -> Seams | None:
+        """Merging saves no gate where a pair's rotation is a single one."""
+        if self._target is None or "rzz" in self._target or not mixer.is_product:
+            return None
+        return Seams(self.problem.num_variables, is_biased=mixer.biases is not None)
 
-    def _preset(self, synthesis: str, *, is_bound: bool = False) -> PassManager:
-        if synthesis == "swap" and self._line is None:
+    def _assemble(
+        self, rotations: Rotations, synthesis: str, seams: Seams | None = None
+    ) -> QuantumCircuit:
+        how: str | Network = synthesis
+        if synthesis == "routed":
+            how = self._routed()
+        elif synthesis == "chains":
+            require_quadratic(self.problem.terms, synthesis)
+            how = chains_on(range(self.problem.num_variables))
+        return assemble(self.problem, rotations, how, seams)
+
+    def _preset(self, synthesis: str) -> PassManager:
+        if synthesis in _ON_A_LINE and self._line is None:
             raise InputError(
-                f"the synthesis 'swap' needs a line of {self.problem.num_variables} qubits, and "
-                f"none was found on the backend; use 'parity'"
+                f"the synthesis {synthesis!r} needs a line of {self.problem.num_variables} qubits, "
+                f"and none was found on the backend; use 'parity'"
             )
         if synthesis in SYNTHESES:  # Qiskit's router is blind to errors, even to those of 1.
             target, layout = self._working, None
         else:
             target = self._whole
-            layout = self._line if synthesis == "swap" else list(self._routed().start)
+            layout = self._line if synthesis in _ON_A_LINE else list(self._routed().start)
         manager = generate_preset_pass_manager(
             2, target=target, initial_layout=layout, seed_transpiler=0
         )
         # Unrolling a clause brings a parameter back into the phase.
         manager.post_init = PassManager([_DropGlobalPhase()])
-        if not is_bound:  # With bound rotations, Qiskit's peephole pass has more to merge.
-            has_rzz = self._target is not None and "rzz" in self._target
-            opened = [] if has_rzz else [Decompose("rzz")]
-            passes = [
-                *opened,
-                CommutativeCancellation(),
-                ShortenCliffords(),
-                CommutativeCancellation(),
-            ]
-            manager.post_routing = PassManager(passes)
-            manager.optimization = PassManager([CommutativeCancellation(target=self._target)])
-            manager.optimization += generate_preset_pass_manager(
-                1, target=self._target
-            ).optimization
+        has_rzz = self._target is not None and "rzz" in self._target
+        passes = [CommutativeCancellation(), ShortenCliffords(), CommutativeCancellation()]
+        manager.post_routing = PassManager(passes if has_rzz else [Decompose("rzz"), *passes])
+        manager.optimization = PassManager([CommutativeCancellation(target=self._target)])
+        manager.optimization += generate_preset_pass_manager(1, target=self._target).optimization
         return manager
 
     def _routed(self) -> Network:
         if self._pass_manager is not None:
             reason = "chooses the layout, so it takes no pass manager"
-        elif self._target is None or not Chip.of(self._target).couplers:
+        elif not self._has_couplers:
             reason = "needs a device with a coupling map"
         elif self._network is None:
             reason = (
@@ -179,6 +217,10 @@ class Fitter:
         else:
             return self._network
         raise InputError(f"the synthesis 'routed' {reason}; use 'parity'")
+
+    @cached_property
+    def _has_couplers(self) -> bool:
+        return self._target is not None and bool(Chip.of(self._target).couplers)
 
     @cached_property
     def _network(self) -> Network | None:
@@ -204,14 +246,23 @@ class Fitter:
 
 
 def fitted(
-    problem: Problem, rotations: Rotations, target: Target | None, synthesis: str
+    problem: Problem, angles: Angles | int, mixer: Mixer, target: Target | None, synthesis: str
 ) -> tuple[QuantumCircuit, str]:
-    """Return one transpiled circuit, and the synthesis that it has."""
-    couples = couples_qubits(rotations.mixer, problem.num_variables)
-    fitter = Fitter(problem, target, synthesis=synthesis, coupling_mixer=couples)
-    circuit = fitter.transpile(fitter.build(rotations))
-    # Folding an unbound rzz would add parameters that no user could set.
-    return circuit if circuit.parameters else fold_rzz(circuit, target).circuit, fitter.synthesis
+    """Return one transpiled circuit, and the synthesis that it has.
+
+    With angles it is the circuit that a readout sends. With a depth it has only γ, β and the
+    mixer's own parameters, so no pairs are merged and no ``rzz`` is folded: a user could not set
+    the parameters that those add.
+    """
+    size = problem.num_variables
+    fitter = Fitter(problem, target, None, synthesis, coupling_mixer=couples_qubits(mixer, size))
+    if isinstance(angles, int):
+        circuit = fitter.transpile(fitter.build(Rotations.of(size, angles, None, mixer)))
+    elif target is None:
+        circuit = fitter.build(Rotations.of(size, None, angles))
+    else:
+        circuit = fitter.template(acting_depth(angles), mixer).bound(angles)
+    return circuit, fitter.synthesis
 
 
 def two_qubit_cost(circuit: QuantumCircuit) -> tuple[int, int]:

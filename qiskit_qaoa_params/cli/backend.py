@@ -28,7 +28,8 @@ Shots = Annotated[
     ),
 ]
 Synthesis = Annotated[
-    str | None, _flag("--synthesis", "mcphase, parity, swap or routed. By default, the cheapest.")
+    str | None,
+    _flag("--synthesis", "mcphase, parity, swap, chains or routed. By default, the cheapest."),
 ]
 Method = Annotated[
     str | None,

@@ -39,7 +39,7 @@ def circuit_command(
     kind: arguments.Kind = None,
     penalty: arguments.Penalty = None,
     synthesis: Annotated[
-        str, Option(help="mcphase, parity, swap, routed, or auto for the cheapest.")
+        str, Option(help="mcphase, parity, swap, chains, routed, or auto for the cheapest.")
     ] = "auto",
     backend: Annotated[str | None, Option(help="Transpile for fake_NAME or ibm_NAME.")] = None,
     fractional: Annotated[bool, Option("--fractional", help="Use its rzz and rx gates.")] = False,
@@ -74,9 +74,9 @@ def circuit_command(
     chosen = (angles.mixer if angles else arguments.mixer_of(mixer, warm_start)).for_problem(whole)
     problem, variables = _on_qubits(whole, chosen)
     angles = angles and replace(angles, mixer=chosen)
-    rotations = Rotations.of(problem.num_variables, depth, angles, chosen)
+    layers = len(Rotations.of(problem.num_variables, depth, angles, chosen).gammas)
     target = None if backend is None else _target(backend, fractional)
-    circuit, synthesis = fitted(problem, rotations, target, synthesis)
+    circuit, synthesis = fitted(problem, angles or layers, chosen, target, synthesis)
     if out is not None:
         write_bytes(out, WRITERS[out.suffix.lower()](circuit))
 
@@ -84,7 +84,7 @@ def circuit_command(
         "problem": whole.summary(),
         "synthesis": synthesis,
         "backend": backend,
-        "layers": len(rotations.gammas),
+        "layers": layers,
         "qubit_variables": list(variables),
         **_counts(circuit),
     }

@@ -86,6 +86,11 @@ class Problem:
         """Whether the input named its variables."""
         return self._labels is not None
 
+    @property
+    def phase(self) -> Problem:
+        """The operator in its circuits' cost layers."""
+        return self
+
     @cached_property
     def terms(self) -> Terms:
         """The simplified terms, from which circuits, operators and cost vectors derive."""

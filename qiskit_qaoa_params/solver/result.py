@@ -15,7 +15,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qiskit_qaoa_params.ansatz.angles import Angles
-from qiskit_qaoa_params.ansatz.schedules import acting_depth
 from qiskit_qaoa_params.ansatz.vectors import Vector
 from qiskit_qaoa_params.classical.local_search import LocalSearch, with_search
 from qiskit_qaoa_params.errors import InputError, excerpt, whole_number
@@ -180,16 +179,13 @@ class Evaluation(Score):
             The circuit, without measurements.
         """
         from qiskit_qaoa_params.circuits import qaoa_circuit
-        from qiskit_qaoa_params.circuits.ansatz import Rotations
         from qiskit_qaoa_params.circuits.device import fitted
 
         problem = self.problem.compact()[0]
         if backend is None:
             return qaoa_circuit(problem, angles=self.angles, synthesis=synthesis or "mcphase")
-        gammas, betas, mixer = Rotations.of(problem.num_variables, None, self.angles)
-        depth = acting_depth(self.angles)
-        rotations = Rotations(gammas[:depth], betas[:depth], mixer)
-        return fitted(problem, rotations, target_of(backend), synthesis or "auto")[0]
+        angles, target = self.angles, target_of(backend)
+        return fitted(problem, angles, angles.mixer, target, synthesis or "auto")[0]
 
     def to_qiskit(self, target: SparsePauliOp | QuantumCircuit) -> Vector:
         """Return the angles as the parameter values of your own operator or ansatz.

@@ -16,6 +16,7 @@ Pair = tuple[int, int]
 
 _MAX_ERROR = 1 - 1e-9  # A broken gate is listed with an error of 1, whose loss would be infinite.
 BROKEN = -math.log1p(-_MAX_ERROR)
+_PULSES = ("sx", "x", "rx", "u", "r")
 FLOOR = 1e-6  # Added to a loss, so that on a perfect chip the gates still count.
 
 
@@ -24,8 +25,9 @@ class Chip:
     """Losses are minus the logarithm of a fidelity, so that they add up.
 
     Attributes:
-        couplers: The loss of a gate on each pair, which has its lower qubit first.
-        readout: The loss of each qubit's measurement.
+        couplers: The loss of a gate on each pair, which has its lower qubit first, and of the
+            one-qubit gates that come with it. Those of a broken qubit are broken.
+        readout: The loss of each qubit's measurement, and of one pulse.
     """
 
     couplers: dict[Pair, float]
@@ -39,7 +41,13 @@ class Chip:
             # Swaps are made of the other gate, and two of that stand in for a broken rzz.
             if (other := couplers.setdefault(pair, rzz)) < BROKEN:
                 couplers[pair] = 2 * other if rzz == BROKEN else (other + rzz) / 2
-        readout = [loss(target, "measure", (qubit,)) for qubit in range(target.num_qubits or 0)]
+        qubits = range(target.num_qubits or 0)
+        pulses = [max(loss(target, name, (qubit,)) for name in _PULSES) for qubit in qubits]
+        readout = [min(loss(target, "measure", (q,)) + pulses[q], BROKEN) for q in qubits]
+        for pair in couplers:
+            is_broken = any(readout[qubit] == BROKEN for qubit in pair)
+            whole = couplers[pair] + sum(pulses[qubit] for qubit in pair)
+            couplers[pair] = BROKEN if is_broken else min(whole, BROKEN)
         return cls(dict(sorted(couplers.items())), readout)
 
     @property

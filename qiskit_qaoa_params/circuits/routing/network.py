@@ -7,25 +7,23 @@ and a longer term that holds the pair saves two CNOTs. Other terms run when they
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from itertools import chain
 
-import rustworkx as rx
 from qiskit import QuantumCircuit
 from qiskit.circuit.parameterexpression import ParameterValueType
 
 from qiskit_qaoa_params.circuits.routing.chip import Chip, Pair, ordered
+from qiskit_qaoa_params.circuits.routing.scheduling import (
+    Link,
+    Star,
+    in_rounds,
+    largest_matching,
+    side_by_side,
+)
 from qiskit_qaoa_params.circuits.synthesis.tours import Parity
-
-
-class Link(NamedTuple):
-    """A CNOT, or else the rotation of a pair that no CNOT serves."""
-
-    control: int
-    target: int
-    is_rzz: bool = False
 
 
 @dataclass(frozen=True)
@@ -112,11 +110,39 @@ def network_of(
         held[control], held[target] = held[target], held[control]
         place[held[control]], place[held[target]] = control, target
         note(time, terms[held[control]] + terms[held[target]])
-    for parity in _longest_first(parities):
-        if parity not in served:
+    stars: dict[int, list[Star]] = defaultdict(list)
+    for parity in sorted(parities, key=len, reverse=True):
+        if len(parity) > 2 and parity not in served:
             time, qubits = chances[parity]
-            blocks[time] += _alone(chip, qubits, served)
-    return Network(tuple(start), tuple(place), tuple(link for block in blocks for link in block))
+            links = list(_alone(chip, qubits, served))
+            if len(parity) == 3:
+                stars[time].append(Star(links[0].target, (links[0].control, links[1].control)))
+            else:
+                blocks[time] += links
+    for time, some in stars.items():
+        blocks[time] += side_by_side(some)
+    served.update(_passed(start, chain.from_iterable(blocks)))
+    # Where a layer meets its mirror image, the rotations that open or close it are merged.
+    pairs = [parity for parity in parities if parity not in served and len(parity) == 2]
+    ends = []
+    for where in place, start:
+        coupled = {ordered(*(where[variable] for variable in each)): each for each in pairs}
+        ends.append(largest_matching([each for each in coupled if each in chip.couplers]))
+        taken = {coupled[each] for each in ends[-1]}
+        pairs = [each for each in pairs if each not in taken]
+    for time, block in enumerate(blocks):
+        due = [ordered(*chances[each][1]) for each in pairs if chances[each][0] == time]
+        block += [Link(*each, is_rzz=True) for each in in_rounds(due)]
+    closing, opening = ([Link(*each, is_rzz=True) for each in end] for end in ends)
+    return Network(tuple(start), tuple(place), (*opening, *chain.from_iterable(blocks), *closing))
+
+
+def _passed(start: Sequence[int], links: Iterable[Link]) -> Iterator[Parity]:
+    """Yield the parity that each CNOT leaves on its target."""
+    held = {qubit: Parity([variable]) for variable, qubit in enumerate(start)}
+    for control, target, _ in links:
+        held[target] ^= held[control]
+        yield held[target]
 
 
 def _gather(chip: Chip, qubits: Collection[int], root: int) -> list[Link] | None:
@@ -131,10 +157,7 @@ def _gather(chip: Chip, qubits: Collection[int], root: int) -> list[Link] | None
 
 
 def _alone(chip: Chip, variables: Mapping[int, int], served: set[Parity]) -> Iterator[Link]:
-    """Yield the gates of one term, and add to ``served`` each parity on the way."""
-    if len(variables) == 2:
-        yield Link(*ordered(*variables), is_rzz=True)
-        return
+    """Yield the gates of one long term, and add to ``served`` each parity on the way."""
     root = max(sorted(variables), key=lambda q: len(variables.keys() & chip.neighbours[q]))
     tree = _gather(chip, variables, root) or []
     # The CNOTs onto the root commute. Undone in the same order, they pass through new parities.
@@ -145,14 +168,3 @@ def _alone(chip: Chip, variables: Mapping[int, int], served: set[Parity]) -> Ite
         held[link.target] ^= held[link.control]
         served.add(held[link.target])
         yield link
-
-
-def _longest_first(parities: Sequence[Parity]) -> list[Parity]:
-    """Pairs come last, in the order of an edge colouring, so that disjoint ones run together."""
-    pairs = [parity for parity in parities if len(parity) == 2]
-    graph: rx.PyGraph[None, None] = rx.PyGraph()
-    graph.extend_from_edge_list([(min(pair), max(pair)) for pair in pairs])
-    colour = rx.graph_bipartite_edge_color if rx.is_bipartite(graph) else rx.graph_greedy_edge_color
-    colours = colour(graph)
-    longer = sorted((parity for parity in parities if len(parity) > 2), key=len, reverse=True)
-    return longer + [pairs[index] for index in sorted(range(len(pairs)), key=colours.__getitem__)]

@@ -23,8 +23,9 @@ _REGIONS = 4
 def route(products: Iterable[Parity], size: int, target: Target, seed: int = 0) -> Network | None:
     """Return a network for the products on ``size`` qubits of the target, or ``None``.
 
-    A graph that is found to fit the couplers gets no swap. Broken couplers are used only where the
-    graph fits no others, or where too few qubits are connected without them.
+    A graph that is found to fit the couplers gets no swap, nor do longer products that lie along
+    it. Broken couplers are used only where the graph fits no others, or where too few
+    qubits are connected without them.
 
     There is none if a product is longer than ``MAX_LENGTH``, or if too few qubits are connected.
     """
@@ -35,13 +36,27 @@ def route(products: Iterable[Parity], size: int, target: Target, seed: int = 0) 
         return None
     working = whole.working()
     chips = [working, whole] if 0 < len(working.couplers) < len(whole.couplers) else [whole]
-    for chip in chips:
-        if longest == 2 and (place := embedding(chip, parities, size)) is not None:
+    pairs = [each for each in parities if len(each) == 2]
+    for chip in chips if lie_along(parities, pairs) else ():
+        if (place := embedding(chip, pairs, size)) is not None:
             return network_of(chip, parities, place, [])
     for chip in chips:
         if found := regions(chip, size, len(parities)):
             return _searched(chip, found[:_REGIONS], parities, "rzz" in target, seed)
     return None
+
+
+def lie_along(parities: Iterable[Parity], pairs: Sequence[Parity]) -> bool:
+    """Tell whether the pairs within each product connect all its variables."""
+    known = set(pairs)
+
+    def is_connected(parity: Parity) -> bool:
+        reached = [min(parity)]
+        for one in reached:
+            reached += [other for other in parity.difference(reached) if {one, other} in known]
+        return len(reached) == len(parity)
+
+    return all(map(is_connected, parities))
 
 
 def route_terms(terms: Terms, size: int, target: Target) -> Network | None:

@@ -19,6 +19,15 @@ def is_quadratic(terms: Terms) -> bool:
     return not merged.clauses and all(len(variables) <= 2 for variables, _ in merged.products)
 
 
+def require_quadratic(terms: Terms, synthesis: str) -> None:
+    """Refuse any other cost."""
+    if not is_quadratic(terms):
+        raise InputError(
+            f"the synthesis {synthesis!r} needs a quadratic cost, but this one has a term on three "
+            "variables or more; use 'parity'"
+        )
+
+
 def swap_layer(
     terms: Terms, num_qubits: int, gamma: ParameterValueType
 ) -> tuple[QuantumCircuit, list[int]]:
@@ -31,11 +40,7 @@ def swap_layer(
     Raises:
         InputError: The cost is not quadratic.
     """
-    if not is_quadratic(terms):
-        raise InputError(
-            "the synthesis 'swap' needs a quadratic cost, but this one has a term on three "
-            "variables or more; use 'parity'"
-        )
+    require_quadratic(terms, "swap")
     merged = terms.expanded(2)
     layer = QuantumCircuit(num_qubits, global_phase=-merged.constant * gamma)
     waiting: dict[int, dict[int, ParameterValueType]] = defaultdict(dict)

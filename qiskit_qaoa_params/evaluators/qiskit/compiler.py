@@ -10,16 +10,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 from qiskit import QuantumCircuit
-from qiskit.circuit import ParameterVector
 from qiskit.transpiler import PassManager, Target
 
-from qiskit_qaoa_params.ansatz.angles import Angles
 from qiskit_qaoa_params.ansatz.mixers import Mixer, basis_angles
-from qiskit_qaoa_params.ansatz.vectors import Vector
-from qiskit_qaoa_params.circuits.ansatz import Rotations, couples_qubits
+from qiskit_qaoa_params.circuits.ansatz import couples_qubits
 from qiskit_qaoa_params.circuits.device import Fitter, checked_synthesis
-from qiskit_qaoa_params.circuits.fractional import Folded, fold_rzz
 from qiskit_qaoa_params.circuits.idling import with_delays
+from qiskit_qaoa_params.circuits.template import Template
 from qiskit_qaoa_params.evaluators.request import Request
 from qiskit_qaoa_params.problems import Problem
 
@@ -47,6 +44,11 @@ class Shape(NamedTuple):
             and all(self.mixer.values_for(each.mixer) is not None for each in request.batch)
         )
 
+    def is_least_for(self, request: Request) -> bool:
+        """Tell whether it has no gate that ``request`` does without."""
+        least = Shape.of(request)
+        return self.two_bases == least.two_bases and type(self.mixer) is type(least.mixer)
+
 
 @dataclass(frozen=True, eq=False)
 class Compiled:
@@ -54,37 +56,28 @@ class Compiled:
 
     Attributes:
         problem: Its cost.
-        folded: The transpiled circuit, and how its parameters derive from the original ones.
+        template: The transpiled circuit, and how its parameters derive from angles.
         shape: What it was built for.
         synthesis: How its cost layers were made.
-        names: The untranspiled circuit's parameters, in order.
     """
 
     problem: Problem
-    folded: Folded
+    template: Template
     shape: Shape
     synthesis: str
-    names: list[str]
 
     @property
     def circuit(self) -> QuantumCircuit:
         """The transpiled circuit, whose parameters take :meth:`values`."""
-        return self.folded.circuit
+        return self.template.folded.circuit
 
     def values(self, request: Request) -> NDArray[np.float64]:
         """Return one row of values a circuit: the batch in the cost's basis, then the mixer's."""
-        size = request.problem.num_variables
-        bases = (False, True) if request.mixer_energy else (False,)
-        rows = [self._row(angles, size, basis) for basis in bases for angles in request.batch]
-        return np.array([self.folded.values(dict(zip(self.names, r, strict=True))) for r in rows])
-
-    def _row(self, angles: Angles, size: int, in_mixer_basis: bool) -> Vector:
-        own = self.shape.mixer.values_for(angles.mixer)
-        assert own is not None
-        parts = [own, angles.betas[: self.shape.depth], angles.gammas[: self.shape.depth]]
-        if self.shape.two_bases:
-            parts.append(basis_angles(angles.mixer, size) if in_mixer_basis else np.zeros(size))
-        return np.concatenate(parts)
+        size, values = request.problem.num_variables, self.template.values
+        rows = [values(angles, np.zeros(size * self.shape.two_bases)) for angles in request.batch]
+        if request.mixer_energy:
+            rows += [values(angles, basis_angles(angles.mixer, size)) for angles in request.batch]
+        return np.array(rows)
 
 
 class Compiler:
@@ -94,8 +87,8 @@ class Compiler:
         target: What to transpile to, or ``None`` if the backend runs any gate.
         pass_manager: The user's own way to transpile, in place of the preset one.
         measured: Whether variable ``i`` is measured into bit ``i`` of the register ``meas``.
-        synthesis: ``"mcphase"``, ``"parity"``, ``"swap"`` (for quadratic costs), ``"routed"``, or
-            ``"auto"`` for the one that is cheapest on the target.
+        synthesis: ``"mcphase"``, ``"parity"``, ``"swap"`` or ``"chains"`` (for quadratic costs),
+            ``"routed"``, or ``"auto"`` for the one that is cheapest on the target.
         seconds: The time of each gate, if idle qubits are to get delays.
 
     Raises:
@@ -136,28 +129,23 @@ class Compiler:
         if problem is not request.problem:
             problem, fitters, circuits = self._latest = request.problem, {}, []
         for compiled in circuits:
-            if compiled.shape.serves(request):
+            # A readout's circuit is the one that a result exports, so it gets no spare rotations.
+            is_spare = request.drops_idle_layers and not compiled.shape.is_least_for(request)
+            if compiled.shape.serves(request) and not is_spare:
                 return compiled
         shape = Shape.of(request)
         if (couples := couples_qubits(shape.mixer, problem.num_variables)) not in fitters:
             fitters[couples] = Fitter(
                 problem, self._target, self._pass_manager, self._synthesis, coupling_mixer=couples
             )
-        circuits.append(self._build(fitters[couples], shape))
+        fitter = fitters[couples]
+        circuits.append(Compiled(problem, self._template(fitter, shape), shape, fitter.synthesis))
         return circuits[-1]
 
-    def _build(self, fitter: Fitter, shape: Shape) -> Compiled:
-        size = fitter.problem.num_variables
-        circuit = fitter.build(Rotations.unbound(size, shape.depth, shape.mixer))
-        if shape.two_bases:
-            for qubit, angle in enumerate(ParameterVector("φ", size)):
-                circuit.ry(angle, qubit)
-        names = [parameter.name for parameter in circuit.parameters]
-        circuit.global_phase = 0
-        if self._measured:
-            circuit.measure_all()
-        folded = fold_rzz(fitter.transpile(circuit), self._target)
-        folded = replace(folded, circuit=with_delays(folded.circuit, self._seconds))
-        if not shape.depth:  # It lacks most gates of a noise model, which is no fault of that.
-            folded.circuit.metadata = {"is_bare_start": True}
-        return Compiled(fitter.problem, folded, shape, fitter.synthesis, names)
+    def _template(self, fitter: Fitter, shape: Shape) -> Template:
+        depth, mixer, two_bases = shape
+        template = fitter.template(depth, mixer, measured=self._measured, two_bases=two_bases)
+        circuit = with_delays(template.folded.circuit, self._seconds)
+        if not depth:  # It lacks most gates of a noise model, which is no fault of that.
+            circuit.metadata = {"is_bare_start": True}
+        return replace(template, folded=replace(template.folded, circuit=circuit))

@@ -6,8 +6,9 @@ measured, and the start is ``|+⟩``. Qubits that only carried swaps drop out.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from qiskit.circuit import Parameter, ParameterExpression
 
 from qiskit_qaoa_params.ansatz.vectors import Matrix
 from qiskit_qaoa_params.errors import InputError
-from qiskit_qaoa_params.simulation.noise.gates import Gates, Rotation, Turn
+from qiskit_qaoa_params.simulation.noise.gates import Error, Gates, Rotation, Turn
 
 
 class Pauli(NamedTuple):
@@ -62,6 +63,29 @@ class Rotations:
         ones = [q for q in range(size) if not moved >> q & 1 and _is_one(q, start, partners)]
         axes, start = ([_narrowed(p, qubits, ones) for p in each] for each in (axes, start))
         return cls(axes, [pauli for pauli in start if pauli.x or pauli.z], qubits, ones)
+
+
+def with_diagonal_pairs(gates: Gates, rotations: Rotations) -> tuple[Gates, Rotations]:
+    """Write each ``ryy`` as an ``rzz`` between quarter turns about X, if that leaves only layers.
+
+    A merged pair has one. The turns join the gates as rotations with no axis, which no error flips.
+    """
+    across = [each for each in rotations.axes if each.x and (each.x | each.z).bit_count() > 1]
+    if not across or any(each.x != each.z or each.x.bit_count() != 2 for each in across):
+        return gates, rotations
+    sequence, axes, waiting = list[Turn | Rotation | Error](), list[Pauli](), iter(rotations.axes)
+    for gate in gates.sequence:
+        axis = next(waiting) if isinstance(gate, Rotation) else None
+        if axis is None or not (axis.x and axis.z.bit_count() == 2):
+            sequence.append(gate)
+            axes += [axis] if axis else []
+            continue
+        lowest = axis.x & -axis.x
+        turns = [Pauli(lowest, 0, False), Pauli(axis.x ^ lowest, 0, False)]
+        there, back = (Rotation("", gate.qubits, each * math.pi / 2, 0.0) for each in (-1, 1))
+        sequence += [there, there, gate, back, back]
+        axes += [*turns, axis._replace(x=0), *turns]
+    return replace(gates, sequence=sequence), replace(rotations, axes=axes)
 
 
 class RotationAngles:

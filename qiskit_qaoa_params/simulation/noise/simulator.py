@@ -13,7 +13,11 @@ from qiskit_qaoa_params.simulation.networks.trajectories import NetworkTrajector
 from qiskit_qaoa_params.simulation.noise.channels import Channels
 from qiskit_qaoa_params.simulation.noise.draws import Walk
 from qiskit_qaoa_params.simulation.noise.gates import Error, gates_of
-from qiskit_qaoa_params.simulation.noise.rotations import RotationAngles, Rotations
+from qiskit_qaoa_params.simulation.noise.rotations import (
+    RotationAngles,
+    Rotations,
+    with_diagonal_pairs,
+)
 from qiskit_qaoa_params.simulation.statevector.trajectories.runner import Trajectories
 from qiskit_qaoa_params.simulation.threads import run_together, usable_cores
 
@@ -57,7 +61,7 @@ class NoisyCircuit:
     ) -> None:
         channels = Channels(model)
         gates = gates_of(circuit, channels)
-        self._rotations = Rotations.of(gates)
+        gates, self._rotations = with_diagonal_pairs(gates, Rotations.of(gates))
         self.method: Trajectories | NetworkTrajectories
         if method == "statevector":
             self.method = Trajectories(self._rotations)
