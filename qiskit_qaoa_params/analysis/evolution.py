@@ -15,6 +15,7 @@ from qiskit_qaoa_params.ansatz.vectors import Matrix, Vector
 from qiskit_qaoa_params.errors import InputError, TooLargeError, excerpt
 from qiskit_qaoa_params.problems import as_problem
 from qiskit_qaoa_params.simulation import Simulator, State, check_fits
+from qiskit_qaoa_params.solver.encoding import Encoding
 from qiskit_qaoa_params.solver.result import Evaluation
 
 # Dense diagonalisation takes eight times as long for each qubit, and minutes at this size.
@@ -26,18 +27,19 @@ class Evolution:
 
     Attributes:
         problem: The problem as given.
-        compact: The same cost on its qubits.
+        compact: The same cost on its qubits, with a result's phase operator.
         qubit_variables: The variable that each qubit holds.
         size: The number of qubits.
     """
 
     def __init__(self, source: Any, angles: Angles | None = None) -> None:
+        phase = source.phase if isinstance(source, Evaluation) else None
         if isinstance(source, Evaluation):
             source, angles = source.problem, source.angles if angles is None else angles
         if not isinstance(angles, Angles | None):
             raise InputError(f"angles must be an Angles, not {excerpt(angles)}")
         self.problem = as_problem(source)
-        self.compact, self.qubit_variables = self.problem.compact()
+        _, self.compact, self.qubit_variables = Encoding.of(self.problem, phase)
         self.size = self.compact.num_variables
         if angles is not None:
             mixer = angles.mixer.restricted(self.qubit_variables, self.problem.num_variables)

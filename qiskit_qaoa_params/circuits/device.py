@@ -30,6 +30,7 @@ from qiskit_qaoa_params.circuits.synthesis.parity import MAX_MERGED_LENGTH
 from qiskit_qaoa_params.circuits.template import Template
 from qiskit_qaoa_params.errors import InputError, TooLargeError, unknown
 from qiskit_qaoa_params.problems import Problem
+from qiskit_qaoa_params.problems.phases.operator import Phase
 
 CHOICES = ("auto", *SYNTHESES, "swap", "chains", "routed")
 _ON_A_LINE = ("swap", "chains")
@@ -82,6 +83,7 @@ class Fitter:
                 f"the problem needs {problem.num_variables} qubits, but the backend has {width}"
             )
         self.problem = problem.phase
+        self._route = problem.phase.route if isinstance(problem.phase, Phase) else None
         self._target = target
         self._pass_manager = pass_manager
         self._may_route = pass_manager is None and not coupling_mixer
@@ -153,6 +155,8 @@ class Fitter:
         """The syntheses worth a trial, apart from ``"swap"``."""
         if not self._may_route or self._network is None:
             return [*SYNTHESES]
+        if self._route and self._network.start == tuple(self._route.start):
+            return ["routed"]  # Its terms were chosen for this route.
         if not is_quadratic(self.problem.terms):  # Where few swaps are needed, tours save more.
             return ["routed", "parity"]
         # Qiskit's router may use spare qubits, which tells only on a graph that nearly fits.
@@ -224,7 +228,9 @@ class Fitter:
 
     @cached_property
     def _network(self) -> Network | None:
-        return route_terms(self.problem.terms, self.problem.num_variables, self._target)
+        return route_terms(
+            self.problem.terms, self.problem.num_variables, self._target, self._route
+        )
 
     @cached_property
     def _working(self) -> Target:

@@ -16,6 +16,9 @@ from qiskit_qaoa_params.formats import KINDS, read_json, read_problem
 from qiskit_qaoa_params.formats.text.files import STANDARD_STREAM, check_writable
 from qiskit_qaoa_params.problems import Problem
 from qiskit_qaoa_params.problems.constrained.model import with_penalty
+from qiskit_qaoa_params.problems.phases.operator import FULL, Phase
+from qiskit_qaoa_params.problems.phases.operator import NAMES as PHASE_NAMES
+from qiskit_qaoa_params.solver.result import Evaluation
 from qiskit_qaoa_params.strategies.classical.trained import Trained
 
 File = Annotated[str, Argument(metavar="FILE", help="A problem file, or - for standard input.")]
@@ -42,6 +45,14 @@ WarmStart = Annotated[
 Penalty = Annotated[
     float | None, Option("--penalty", help="For a constrained model. By default it is chosen.")
 ]
+PhaseName = Annotated[
+    str | None,
+    Option(
+        "--phase",
+        metavar="full|light|auto|fields|FILE",
+        help="The operator in the circuit. By default the whole cost, or that of saved angles.",
+    ),
+]
 CostRange = Annotated[
     str | None,
     Option(
@@ -56,6 +67,28 @@ SavedAngles = Annotated[
 def problem(file: str, kind: str | None, penalty: float | None) -> Problem:
     """Return the file's problem, with the user's penalty."""
     return with_penalty(read_problem(file, kind=kind), penalty)
+
+
+def phase(name: str | None, kind: str | None, *results: str | None) -> str | Problem:
+    """Return the operator of ``--phase``, or else the one in these saved results."""
+    if name in PHASE_NAMES:
+        return name
+    if name is None:
+        found = [_saved_phase(path) for path in results if path and path != STANDARD_STREAM]
+        if any(each != found[0] for each in found):
+            raise InputError("the saved results have different phase operators")
+        return found[0] if found and found[0] else FULL
+    if not Path(name).is_file():
+        raise InputError(f"--phase takes {', '.join(PHASE_NAMES)} or a file, not {excerpt(name)}")
+    with suppress(InputError):
+        if isinstance(data := read_json(name), dict) and "definition" in data:
+            return _saved_phase(name) or FULL
+    return read_problem(name, kind=kind)
+
+
+def _saved_phase(path: str) -> Phase | None:
+    data = read_json(path)
+    return Evaluation.load(path).phase if isinstance(data, dict) and data.get("phase") else None
 
 
 def mixer_of(name: str | None, warm_start: str | None) -> Mixer:

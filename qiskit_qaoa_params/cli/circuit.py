@@ -15,14 +15,16 @@ from qiskit_qaoa_params.cli import arguments
 from qiskit_qaoa_params.cli.summary import grid
 from qiskit_qaoa_params.cli.terminal import console, print_json
 from qiskit_qaoa_params.errors import InputError
-from qiskit_qaoa_params.evaluators.registry import device_named, is_device
+from qiskit_qaoa_params.evaluators.registry import evaluator_for, is_device
 from qiskit_qaoa_params.formats import write_bytes
 from qiskit_qaoa_params.problems import Problem
-from qiskit_qaoa_params.solver.words import Row, size_of
+from qiskit_qaoa_params.solver.encoding import Encoding
+from qiskit_qaoa_params.solver.phases.choice import choose_phase
+from qiskit_qaoa_params.solver.words import Row, phase_in_words, size_of
+from qiskit_qaoa_params.strategies.classical.transfer import fitted_objective
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
-    from qiskit.transpiler import Target
 
 
 def circuit_command(
@@ -38,6 +40,7 @@ def circuit_command(
     warm_start: arguments.WarmStart = None,
     kind: arguments.Kind = None,
     penalty: arguments.Penalty = None,
+    phase: arguments.PhaseName = None,
     synthesis: Annotated[
         str, Option(help="mcphase, parity, swap, chains, routed, or auto for the cheapest.")
     ] = "auto",
@@ -75,13 +78,21 @@ def circuit_command(
     problem, variables = _on_qubits(whole, chosen)
     angles = angles and replace(angles, mixer=chosen)
     layers = len(Rotations.of(problem.num_variables, depth, angles, chosen).gammas)
-    target = None if backend is None else _target(backend, fractional)
-    circuit, synthesis = fitted(problem, angles or layers, chosen, target, synthesis)
+    evaluator = evaluator_for(backend or "builtin", fractional=fractional)
+    encoding, wanted = Encoding(whole, problem, variables), arguments.phase(phase, kind, saved)
+    aim = fitted_objective("auto", problem, chosen)
+    encoding = encoding.with_phase(
+        choose_phase(wanted, encoding, evaluator, chosen, [layers], aim).phase
+    )
+    circuit, synthesis = fitted(
+        encoding.compact, angles or layers, chosen, evaluator.target, synthesis
+    )
     if out is not None:
         write_bytes(out, WRITERS[out.suffix.lower()](circuit))
 
     report = {
         "problem": whole.summary(),
+        "phase": encoding.phase and encoding.phase.stored(),
         "synthesis": synthesis,
         "backend": backend,
         "layers": layers,
@@ -95,14 +106,8 @@ def circuit_command(
         return
     if draw:
         console().print(report["drawing"], soft_wrap=True, end="\n\n")
-    console().print(grid([("Problem", size_of(whole)), *_rows(report)]))
-
-
-def _target(name: str, fractional: bool) -> Target:
-    from qiskit_qaoa_params.evaluators.ibm.fractional import with_fractional_gates
-
-    device = device_named(name)
-    return (with_fractional_gates(device) if fractional else device).target
+    lighter = [("Phase operator", phase_in_words(encoding.phase, whole))] if encoding.phase else []
+    console().print(grid([("Problem", size_of(whole)), *lighter, *_rows(report)]))
 
 
 def _on_qubits(problem: Problem, mixer: Mixer) -> tuple[Problem, tuple[int, ...]]:

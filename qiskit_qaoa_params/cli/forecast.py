@@ -15,8 +15,9 @@ from qiskit_qaoa_params.cli.terminal import print_json
 from qiskit_qaoa_params.errors import InputError
 from qiskit_qaoa_params.formats import read_angles, read_json, read_problem
 from qiskit_qaoa_params.problems import Problem
-from qiskit_qaoa_params.solver.forecast.depth import warn_of_noise
+from qiskit_qaoa_params.problems.phases.operator import FULL
 from qiskit_qaoa_params.solver.forecast.forecaster import forecast
+from qiskit_qaoa_params.solver.forecast.outlook import warn_of_noise
 from qiskit_qaoa_params.solver.result import Evaluation
 
 
@@ -31,6 +32,7 @@ def forecast_command(
         Option(metavar="FILE", help="The JSON of solve or evaluate on the device. Repeat it."),
     ] = None,
     kind: arguments.Kind = None,
+    phase: arguments.PhaseName = None,
     cost_range: arguments.CostRange = None,
     plot: Annotated[Path | None, Option(help="Also draw it here: .png, .svg or .pdf.")] = None,
     json: arguments.Json = False,
@@ -62,10 +64,13 @@ def forecast_command(
     angles = [arguments.saved_angles(path, problem) for path in saved] if saved else None
     seen = [_read_measured(path, problem) for path in measured or ()]
     evaluator = backend.evaluator(locals())
-    found = forecast(problem, angles=angles, measured=seen, evaluator=evaluator, cost_range=known)
+    operator = arguments.phase(phase, kind, *saved or (), *measured or ())
+    found = forecast(
+        problem, angles=angles, measured=seen, evaluator=evaluator, cost_range=known, phase=operator
+    )
     if seen and evaluator.ideal:  # The noise is not this backend's.
         found = replace(found, backend=None)
-    warn_of_noise(found, found.best_depth)
+    warn_of_noise(found, found.best_depth, is_full=operator == FULL)
     print_json(found.to_dict()) if json else print_forecast(found, problem)
     if plot is not None:
         from qiskit_qaoa_params.analysis.plots.forecasts import save_forecast

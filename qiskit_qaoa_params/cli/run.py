@@ -69,6 +69,7 @@ def solve_command(
     warm_start: arguments.WarmStart = None,
     kind: arguments.Kind = None,
     penalty: arguments.Penalty = None,
+    phase: arguments.PhaseName = None,
     cost_range: arguments.CostRange = None,
     seed: arguments.Seed = None,
     local_search: LocalSearch = False,
@@ -134,7 +135,8 @@ def solve_command(
 def _options(flags: dict[str, Any], **parsed: Any) -> RunOptions:
     """The problem has its penalty already."""
     known = arguments.cost_range(flags["cost_range"])
-    return RunOptions.among(flags | {"cost_range": known, "penalty": None} | parsed)
+    phase = arguments.phase(flags["phase"], flags["kind"], flags.get("saved"))
+    return RunOptions.among(flags | {"cost_range": known, "phase": phase, "penalty": None} | parsed)
 
 
 def _show(result: Evaluation, out: Path | None, *, json: bool) -> None:
@@ -180,6 +182,7 @@ def evaluate_command(
     warm_start: arguments.WarmStart = None,
     kind: arguments.Kind = None,
     penalty: arguments.Penalty = None,
+    phase: arguments.PhaseName = None,
     cost_range: arguments.CostRange = None,
     seed: arguments.Seed = None,
     local_search: LocalSearch = False,

@@ -14,7 +14,7 @@ from qiskit_qaoa_params.solver.cautions import failure_and_rest
 from qiskit_qaoa_params.solver.forecast.curve import Forecast
 from qiskit_qaoa_params.solver.plan import Plan
 from qiskit_qaoa_params.solver.result import Evaluation, Result
-from qiskit_qaoa_params.solver.words import Row, counted, sections, size_of
+from qiskit_qaoa_params.solver.words import Row, counted, phase_in_words, sections, size_of
 
 _HEADINGS = {"classical_evaluations": "classical", "qpu_seconds": "QPU s"}
 
@@ -30,6 +30,7 @@ def print_plan(plan: Plan) -> None:
     setting = [
         ("Problem", size_of(plan.problem)),
         ("Strategy", f"{plan.strategy}, depth {plan.depth}"),
+        *([("Phase operator", phase_in_words(plan.phase, plan.problem))] if plan.phase else []),
         ("Backend", _backend(plan)),
         ("Limits", ", ".join(limits)),
         ("Planned", f"{counted(plan.ledger.jobs, 'job')}, {counted(plan.ledger.shots, 'shot')}"),

@@ -22,7 +22,7 @@ from qiskit_qaoa_params.problems import Problem
 from qiskit_qaoa_params.simulation import Simulator
 from qiskit_qaoa_params.simulation.method import Feature, Method, State
 from qiskit_qaoa_params.simulation.networks.method import TensorNetwork
-from qiskit_qaoa_params.simulation.selection import METHODS, Methods
+from qiskit_qaoa_params.simulation.selection import METHODS, Methods, methods_for
 from qiskit_qaoa_params.simulation.statevector.method import StatevectorMethod
 from qiskit_qaoa_params.simulation.statevector.state import State as Statevector
 from qiskit_qaoa_params.simulation.subspace.state import SubspaceState
@@ -73,7 +73,7 @@ class BuiltinEvaluator(GateEvaluator):
         """Return the methods for ``problem``. The latest are kept, with their tables."""
         latest = self._latest
         if latest is None or latest.problem is not problem:
-            latest = self._latest = Methods(problem, self._method, self._bond)
+            latest = self._latest = methods_for(problem, self._method, self._bond)
         return latest
 
     def simulator(self, problem: Problem) -> Simulator:

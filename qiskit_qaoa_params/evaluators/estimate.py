@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -87,6 +87,13 @@ class Estimate:
     def error(self) -> float | None:
         """``energy_error`` as a result states it: ``None`` where it is not known."""
         return None if math.isnan(self.energy_error) else self.energy_error
+
+    def rescored(self, request: Request) -> Estimate:
+        """Return it with its samples scored on the cost of another request."""
+        assert self.samples is not None
+        kept = "mixer_energy", "mixer_error", "approximation_error"
+        scored = Estimate.from_samples(request, self.angles, self.samples)
+        return replace(scored, **{name: getattr(self, name) for name in kept})
 
     @classmethod
     def from_samples(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Collection
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -19,17 +20,18 @@ from qiskit_qaoa_params.evaluators.request import Request
 from qiskit_qaoa_params.evaluators.usage import Usage
 from qiskit_qaoa_params.formats import digest
 from qiskit_qaoa_params.problems import Problem
+from qiskit_qaoa_params.problems.phases.operator import has_phase
 from qiskit_qaoa_params.simulation.memory import check_shots_fit
 from qiskit_qaoa_params.simulation.method import FEATURES, Feature
 from qiskit_qaoa_params.simulation.selection import Methods
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
+    from qiskit.transpiler import Target
     from qiskit_aer.noise import NoiseModel
 
 DEFAULT_SHOTS = 256
 MAX_SHOTS = 10_000_000
-# These need a kernel for the mixer, or one basis that measures it.
 
 
 class Evaluator:
@@ -42,6 +44,10 @@ class Evaluator:
         offers: What it gives besides energies: any of ``"samples"``, ``"distribution"`` (which
             every objective but the mean needs), ``"z"``, ``"mixer_energy"`` and ``"gradients"``.
         mixers: The kinds of mixer that it runs. ``(Mixer,)`` is all of them.
+        takes_phase: Whether its cost layers are of ``request.problem.phase``, which may be another
+            operator than the cost. One that draws shots need not: it is asked for the states of
+            that operator, and their samples are scored on the cost.
+        target: The gates and couplers that it compiles to, if it is limited to any.
         shots: Shots for each circuit, or ``None`` if none are drawn.
         noisy: Whether its values have statistical errors. By default, whether it has ``shots``.
         ideal: Whether its states are known to be free of device noise.
@@ -56,6 +62,8 @@ class Evaluator:
     name: str = "Evaluator"
     offers: Collection[Feature] = ()
     mixers: tuple[type[Mixer], ...] = (XMixer,)
+    takes_phase: bool = False
+    target: Target | None = None
     shots: int | None = None
     ideal: bool = False
     remote: bool = False
@@ -96,13 +104,17 @@ class Evaluator:
 
     def submit(self, request: Request) -> Job:
         """Start one job. By default it calls ``estimate`` and checks what that returns."""
+        is_rescored = has_phase(request.problem) and not self.takes_phase
+        asked = replace(request, problem=request.problem.phase) if is_rescored else request
 
         def wait() -> Reply:
-            estimates = self.estimate(request)
+            estimates = self.estimate(asked)
             try:
-                estimates = completed(estimates, request, self.offers, noisy=self.noisy)
+                estimates = completed(estimates, asked, self.offers, noisy=self.noisy)
             except InputError as error:
                 raise InputError(f"the evaluator {self.name}: {error}") from None
+            if is_rescored:
+                estimates = [each.rescored(request) for each in estimates]
             return Reply(estimates, self.price(request))
 
         return Job(wait, runs_in_wait=True)
@@ -116,6 +128,13 @@ class Evaluator:
         if request.shots and "samples" in self.offers:
             check_shots_fit(request.shots, request.problem.num_variables)
         needs = request.needs()
+        can_rescore = self.shots and "samples" in self.offers and not request.gradient
+        can_rescore = can_rescore and type(self).submit is Evaluator.submit
+        if has_phase(request.problem) and not (self.takes_phase or can_rescore):
+            raise InputError(
+                f"the evaluator {self.name} takes no phase operator but the whole cost: it neither "
+                f"returns samples nor sets takes_phase"
+            )
         for mixer in {type(angles.mixer): angles.mixer for angles in request.batch}.values():
             offers = self.offers_for(mixer)
             lacking = [_wanted(need, request) for need in needs if need not in offers]
@@ -190,6 +209,7 @@ class GateEvaluator(Evaluator):
     """An evaluator that can run any mixer, from its gates. It defines ``submit``."""
 
     mixers: tuple[type[Mixer], ...] = (Mixer,)
+    takes_phase = True
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()

@@ -17,9 +17,10 @@ if TYPE_CHECKING:
 
 ErrorRate = Callable[[str, tuple[int, ...]], float]
 
+# A term of the cost only feels nearby errors, so a wide, shallow circuit has a signal anyway. With
+# fewer errors than this on each qubit, over a fifth of the signal is left.
+_FEW_ERRORS_PER_QUBIT = 0.2
 _FAINT_FIDELITY = 0.05
-# A term of the cost only feels nearby errors, so a wide, shallow circuit has a signal anyway.
-_FAINT_ERRORS_PER_QUBIT = 0.2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,9 +33,11 @@ class Footprint:
         two_qubit_gates: The gates on two qubits or more.
         two_qubit_depth: The depth in those gates.
         fidelity: The product of ``1 - error`` over gates and measurements. Idling is not counted,
-            nor are the broken couplers.
+            nor are the broken couplers and qubits.
         seconds: Its duration, or 0 if the backend states none.
         broken_couplers: The pairs of qubits that it uses although their gate's error is 1.
+        broken_qubits: Those that it uses although a gate of their own, or their readout, has an
+            error of 1.
     """
 
     synthesis: str
@@ -44,13 +47,17 @@ class Footprint:
     fidelity: float
     seconds: float
     broken_couplers: tuple[tuple[int, ...], ...] = ()
+    broken_qubits: tuple[int, ...] = ()
+
+    @property
+    def may_be_too_deep(self) -> bool:
+        """Whether it has so many errors that noise may leave no signal. A forecast tells."""
+        return self.fidelity < math.exp(-_FEW_ERRORS_PER_QUBIT * self.qubits)
 
     @property
     def is_too_deep(self) -> bool:
-        """Whether noise is likely to leave no signal."""
-        return self.fidelity < min(
-            _FAINT_FIDELITY, math.exp(-_FAINT_ERRORS_PER_QUBIT * self.qubits)
-        )
+        """Whether, besides, hardly a shot is free of errors."""
+        return self.may_be_too_deep and self.fidelity < _FAINT_FIDELITY
 
 
 def footprint_of(
@@ -76,7 +83,8 @@ def footprint_of(
         from qiskit_qaoa_params.simulation.noise.channels import Channels
 
         error = partial(_modelled_error, Channels(noise_model))
-    broken = {step for step in counts if len(step[1]) == 2 and error(*step) >= 1}
+    broken = {step for step in counts if error(*step) >= 1}
+    places = sorted({tuple(sorted(qubits)) for _, qubits in broken})
     return Footprint(
         synthesis=synthesis,
         qubits=len({qubit for _, qubits in counts for qubit in qubits}),
@@ -88,7 +96,8 @@ def footprint_of(
             if step not in broken
         ),
         seconds=_longest_path(steps, partial(stated, "duration")),
-        broken_couplers=tuple(sorted({tuple(sorted(qubits)) for _, qubits in broken})),
+        broken_couplers=tuple(each for each in places if len(each) == 2),
+        broken_qubits=tuple(each[0] for each in places if len(each) == 1),
     )
 
 

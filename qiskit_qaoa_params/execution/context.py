@@ -21,9 +21,11 @@ from qiskit_qaoa_params.evaluators.objectives import MEAN, Objective, as_objecti
 from qiskit_qaoa_params.evaluators.request import Request
 from qiskit_qaoa_params.evaluators.usage import Usage
 from qiskit_qaoa_params.execution.answers import STRATEGY, SUBPROBLEM, Answer
-from qiskit_qaoa_params.execution.budget import BudgetSpentError
+from qiskit_qaoa_params.execution.budget import Budget, BudgetSpentError
 from qiskit_qaoa_params.execution.dispatcher import Dispatcher, StandInDispatcher
+from qiskit_qaoa_params.execution.tracker import Tracker
 from qiskit_qaoa_params.problems import Problem
+from qiskit_qaoa_params.problems.phases.likeness import Likeness
 from qiskit_qaoa_params.problems.reduction import Lift, lifting
 from qiskit_qaoa_params.problems.scoring.samples import Samples
 from qiskit_qaoa_params.simulation.method import Method
@@ -164,9 +166,12 @@ class Context:
     def stand_in(self, problem: Problem) -> Context:
         """Return a context on another, small problem, with exact values and the X mixer.
 
-        This run books each of its evaluations and gradients as one classical evaluation.
+        This run books each of its evaluations and gradients as one classical evaluation. If it has
+        a phase operator, the stand-in gets one with the same share of its terms, as does a
+        subproblem of :meth:`reduced`.
         """
         seed = int(self.rng.integers(1 << 62))
+        problem = Likeness(self.problem).given_to(problem)
         return Context(problem, BuiltinEvaluator(), StandInDispatcher(self._dispatcher, seed))
 
     def reduced(self, problem: Problem, lift: Lift | None = None) -> Context:
@@ -186,7 +191,7 @@ class Context:
         """
         if problem is self.problem and lift is None:
             return self
-        smaller = copy(self)
+        smaller, problem = copy(self), Likeness(self.problem).given_to(problem)
         smaller.problem, smaller._outer, smaller.needs_answer = problem, self, False
         smaller._lift = lifting(problem, self.problem, lift)
         return smaller
@@ -292,3 +297,16 @@ class Context:
         return self._dispatcher.price(self._evaluator, request) + Usage(
             evaluations=len(request.batch)
         )
+
+
+class ClassicalContext(Context):
+    """A context outside any run, for work on stand-ins alone. It allows no evaluation."""
+
+    def __init__(self, problem: Problem, mixer: Mixer = X_MIXER) -> None:
+        dispatcher = Dispatcher(Tracker(), 0, Budget(evaluations=0))
+        super().__init__(problem, BuiltinEvaluator(), dispatcher, mixer)
+
+    @property
+    def classical_evaluations(self) -> int:
+        """Those so far."""
+        return self._tracker.spent.classical_evaluations

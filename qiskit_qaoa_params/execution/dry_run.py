@@ -18,7 +18,7 @@ _SAMPLES = 64
 class DryRunEvaluator(Evaluator):
     """Has the prices and limits of ``real``, and answers with random bits after ``on_job``."""
 
-    noisy = True
+    noisy = takes_phase = True
 
     def __init__(self, real: Evaluator, on_job: Callable[[], None] = lambda: None) -> None:
         self._on_job = on_job

@@ -16,6 +16,7 @@ from qiskit_qaoa_params.errors import InputError, QAOAWarning
 from qiskit_qaoa_params.evaluators import SUCCESS, Estimate, Objective
 from qiskit_qaoa_params.execution import Context
 from qiskit_qaoa_params.problems import Problem
+from qiskit_qaoa_params.problems.phases.operator import phase_strength
 
 Bounds = tuple[ArrayLike, ArrayLike]
 
@@ -189,4 +190,4 @@ class Landscape:
 
 def gamma_unit(problem: Problem) -> float:
     """Return ``2n / G_E``: the γ that spreads the cost's phases as far as β = 1 the mixer's."""
-    return 2 * problem.num_variables / problem.cost_range
+    return 2 * problem.num_variables / (problem.cost_range * phase_strength(problem))

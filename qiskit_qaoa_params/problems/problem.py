@@ -52,6 +52,7 @@ class Problem:
     cardinalities: tuple[Cardinality, ...] = ()
     """The sets of variables with a fixed number of ones in every feasible assignment."""
     _labels: tuple[Hashable, ...] | None = None
+    _phase: Problem | None = None
 
     def __init__(
         self,
@@ -88,8 +89,8 @@ class Problem:
 
     @property
     def phase(self) -> Problem:
-        """The operator in its circuits' cost layers."""
-        return self
+        """The operator in its circuits' cost layers: itself, unless a run has chosen another."""
+        return self if self._phase is None else self._phase
 
     @cached_property
     def terms(self) -> Terms:

@@ -20,6 +20,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qiskit_qaoa_params.ansatz.angles import Angles, Gradient
+from qiskit_qaoa_params.problems.phases.operator import has_phase
 from qiskit_qaoa_params.problems.terms import MAX_PAULI_TERMS
 from qiskit_qaoa_params.simulation.light_cones import Hypergraph
 from qiskit_qaoa_params.simulation.method import Method
@@ -91,7 +92,8 @@ class ClosedForm(Method):
     def _steps(self) -> float:
         graph, clauses = Hypergraph(self.problem), self.problem.terms.clauses
         is_quadratic = graph.orders.max(initial=0) <= 2 and 4 * len(clauses) <= MAX_PAULI_TERMS
-        return int(graph.degrees @ graph.degrees) if is_quadratic else math.inf
+        applies = is_quadratic and not has_phase(self.problem)
+        return int(graph.degrees @ graph.degrees) if applies else math.inf
 
     @cached_property
     def _ising(self) -> tuple[float, Any]:

@@ -16,7 +16,7 @@ from qiskit_qaoa_params.problems.terms import assignments
 from qiskit_qaoa_params.simulation.memory import check_fits
 from qiskit_qaoa_params.simulation.method import Method
 from qiskit_qaoa_params.simulation.parts import PartByPart
-from qiskit_qaoa_params.simulation.selection import MAX_WORK, Methods
+from qiskit_qaoa_params.simulation.selection import MAX_WORK, Methods, methods_for
 from qiskit_qaoa_params.simulation.statevector.costs import tie_tolerance
 from qiskit_qaoa_params.simulation.subspace.method import SubspaceMethod
 
@@ -45,7 +45,7 @@ class Ideal:
     def __init__(
         self, problem: Problem, methods: Methods | None, cost_range: Sequence[float] | None = None
     ) -> None:
-        self._problem, self.methods = problem, methods or Methods(problem)
+        self._problem, self.methods = problem, methods or methods_for(problem)
         self._given = None if cost_range is None else (cost_range[0], cost_range[1])
         self.is_backend = methods is not None
         is_quick = self.is_backend or problem.num_variables <= MAX_SCORED_QUBITS

@@ -10,11 +10,13 @@ from functools import cached_property
 from qiskit_qaoa_params.ansatz.mixers import X_MIXER, Mixer
 from qiskit_qaoa_params.errors import InputError, TooLargeError
 from qiskit_qaoa_params.problems import Problem
+from qiskit_qaoa_params.problems.phases.operator import has_phase
 from qiskit_qaoa_params.simulation.closed_form import ClosedForm
 from qiskit_qaoa_params.simulation.histories.method import BeliefPropagation
 from qiskit_qaoa_params.simulation.light_cones import LightConeMethod
 from qiskit_qaoa_params.simulation.method import FEATURES, Feature, Method
 from qiskit_qaoa_params.simulation.networks.method import TensorNetwork
+from qiskit_qaoa_params.simulation.networks.phased import PhasedNetwork
 from qiskit_qaoa_params.simulation.parts import PartByPart, Split
 from qiskit_qaoa_params.simulation.statevector.method import StatevectorMethod
 from qiskit_qaoa_params.simulation.subspace.method import SubspaceMethod
@@ -186,3 +188,31 @@ class Methods:
             else "no depth would work"
         )
         return f"{self._cones.obstacle(depth)}; {reach}"
+
+
+class _PhasedMethods(Methods):
+    """Those for a problem with a phase operator. Past the statevector, only a network serves."""
+
+    def __init__(self, problem: Problem, only: str, bond: int | None) -> None:
+        if only not in ("auto", StatevectorMethod.name, PhasedNetwork.name):
+            raise InputError(f"the method {only} takes no phase operator but the whole cost")
+        super().__init__(problem, only, bond)
+        self._phased = PhasedNetwork(problem, bond)
+        self._all[PhasedNetwork.name], self._network = self._phased, self._phased.network
+        self.parts = self.for_hubs = None
+
+    def _candidates(self, depth: int, needs: Collection[Feature], mixer: Mixer) -> Iterator[Method]:
+        if self._only != self.statevector.name:
+            yield self._phased
+
+    def _advice(self, depth: int, lacking: list[str]) -> str:
+        if self.find(depth):
+            return (
+                "past it a phase operator is only sampled: give shots, and the X or a biased mixer"
+            )
+        return "past it a phase operator must join each variable to at most six others"
+
+
+def methods_for(problem: Problem, only: str = "auto", bond: int | None = None) -> Methods:
+    """Return the methods for a problem. The arguments are those of :class:`Methods`."""
+    return (_PhasedMethods if has_phase(problem) else Methods)(problem, only, bond)

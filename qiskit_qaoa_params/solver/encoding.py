@@ -10,6 +10,7 @@ import numpy as np
 from qiskit_qaoa_params.ansatz.mixers import Mixer
 from qiskit_qaoa_params.evaluators import Solution
 from qiskit_qaoa_params.problems import Problem
+from qiskit_qaoa_params.problems.phases.operator import Phase, with_phase
 
 S = TypeVar("S", bound=Solution)
 
@@ -28,9 +29,10 @@ class Encoding(NamedTuple):
     qubit_variables: tuple[int, ...]
 
     @classmethod
-    def of(cls, problem: Problem) -> Encoding:
-        """Return that of a problem."""
-        return cls(problem, *problem.compact())
+    def of(cls, problem: Problem, phase: Phase | None = None) -> Encoding:
+        """Return that of a problem, with any phase operator on its variables."""
+        plain = cls(problem, *problem.compact())
+        return plain.with_phase(plain.phase_on_qubits(phase))
 
     def on_qubits(self, mixer: Mixer) -> Mixer:
         """Return a user's mixer as it acts on ``compact``, checked."""
@@ -38,6 +40,22 @@ class Encoding(NamedTuple):
         fitted = mixer.for_problem(self.problem).stored().restricted(variables, size)
         fitted.check(self.compact.num_variables)
         return fitted
+
+    def with_phase(self, phase: Phase | None) -> Encoding:
+        """Return it with this phase operator, which is on the qubits."""
+        return self._replace(compact=with_phase(self.compact, phase))
+
+    def phase_on_qubits(self, phase: Phase | None) -> Phase | None:
+        """Return a phase operator on the problem's variables as it acts on ``compact``."""
+        qubits = {variable: qubit for qubit, variable in enumerate(self.qubit_variables)}
+        return phase and phase.renumbered(qubits, len(qubits))
+
+    @property
+    def phase(self) -> Phase | None:
+        """The phase operator on the problem's variables, unless that is the cost."""
+        if not isinstance(phase := self.compact.phase, Phase) or phase is self.compact:
+            return None
+        return phase.renumbered(self.qubit_variables, self.problem.num_variables)
 
     def on_variables(self, solution: S) -> S:
         """Return a solution of ``compact`` as one of the problem, with its facts."""

@@ -9,21 +9,25 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from qiskit_qaoa_params.ansatz.angles import Angles
+from qiskit_qaoa_params.ansatz.mixers import Mixer
 from qiskit_qaoa_params.errors import InputError, TooLargeError, excerpt
-from qiskit_qaoa_params.evaluators import Estimate, Evaluator
+from qiskit_qaoa_params.evaluators import Estimate, Evaluator, Objective
 from qiskit_qaoa_params.evaluators.registry import as_evaluator
 from qiskit_qaoa_params.evaluators.request import Request
 from qiskit_qaoa_params.execution.budget import Budget, BudgetSpentError
 from qiskit_qaoa_params.execution.dispatcher import Dispatcher
 from qiskit_qaoa_params.execution.opening import session_budget
 from qiskit_qaoa_params.formats import digest
-from qiskit_qaoa_params.problems import Problem
+from qiskit_qaoa_params.problems.phases.operator import with_phase
+from qiskit_qaoa_params.solver.encoding import Encoding
 from qiskit_qaoa_params.solver.finishing import Finishing
+from qiskit_qaoa_params.solver.forecast.outlook import warn_if_too_deep, warn_of_broken_parts
 from qiskit_qaoa_params.solver.options import RunOptions
 from qiskit_qaoa_params.solver.readout import APPROXIMATIONS, Provenance, Reading
 from qiskit_qaoa_params.solver.result import Evaluation
 from qiskit_qaoa_params.solver.run import Run
 from qiskit_qaoa_params.strategies.classical.trained import Trained
+from qiskit_qaoa_params.strategies.classical.transfer import fitted_objective
 
 if TYPE_CHECKING:
     from qiskit.providers import BackendV2
@@ -39,6 +43,7 @@ def evaluate(
     journal: str | os.PathLike[str] | None = None,
     local_search: bool = False,
     penalty: float | None = None,
+    phase: Any = "full",
 ) -> Evaluation:
     """Measure the energy, the success probability and the approximation ratio with one circuit.
 
@@ -54,6 +59,8 @@ def evaluate(
             evaluation keeps one in the user's data folder by default.
         local_search: Also improve the samples classically, and as many random strings.
         penalty: For a constrained model, in place of its own.
+        phase: The operator in the circuit, as :func:`solve` takes it. For the angles of a result,
+            give ``result.phase``.
 
     Returns:
         The score of the angles, the best assignment measured, and the ledger.
@@ -77,12 +84,20 @@ class Evaluating(Run[Evaluation]):
         self._given = angles
         super().__init__(problem, evaluator, options)
 
-    def prepare(self, problem: Problem) -> None:
-        """Also check the one request."""
-        super().prepare(problem)
-        evaluator = self.evaluator
-        given = self._given if isinstance(self._given, Angles) else self._given.angles_for(problem)
-        self._angles = replace(given, mixer=self.encoding.on_qubits(given.mixer))
+    def outline(self, encoding: Encoding) -> tuple[Mixer, Sequence[int], Objective | None]:
+        """Return the mixer and the depth of the angles, and the problem's usual aim."""
+        given = self._angles_for(encoding)
+        return given.mixer, [given.depth], fitted_objective("auto", encoding.compact, given.mixer)
+
+    def _angles_for(self, encoding: Encoding) -> Angles:
+        given = self._given
+        if isinstance(given, Trained):
+            given = given.angles_for(with_phase(encoding.problem, encoding.phase))
+        return replace(given, mixer=encoding.on_qubits(given.mixer))
+
+    def check(self) -> None:
+        """Check the one request."""
+        evaluator, self._angles = self.evaluator, self._angles_for(self.encoding)
         is_known = evaluator.ideal and not evaluator.noisy  # The success probability, that is.
         distribution = "distribution" in evaluator.offers and not is_known
         self._request = Request(
@@ -91,6 +106,8 @@ class Evaluating(Run[Evaluation]):
         evaluator.check(self._request, "this evaluation")
         self._notes = evaluator.prepare(self._request)
         self._check_not_too_rough()
+        warn_of_broken_parts(evaluator, self._request)
+        warn_if_too_deep(evaluator, self._request, self.ideal)
 
     def _check_not_too_rough(self) -> None:
         """Our methods know their error from the angles alone, before any shot is drawn."""
@@ -119,7 +136,11 @@ class Evaluating(Run[Evaluation]):
     def identity(self) -> dict[str, Any]:
         """Return the problem, the angles and the backend's settings."""
         given = {"problem": self.encoding.compact.to_dict(), "angles": self._angles.to_dict()}
-        return {name: digest(value) for name, value in given.items()} | self.evaluator.settings()
+        return (
+            {name: digest(value) for name, value in given.items()}
+            | self.phase_identity()
+            | self.evaluator.settings()
+        )
 
     def search(self, dispatcher: Dispatcher) -> Angles:
         """Return the given angles."""

@@ -19,11 +19,13 @@ from qiskit_qaoa_params.evaluators import Estimate, Solution
 from qiskit_qaoa_params.execution.answers import MEASURED, SUBPROBLEM, best_answer
 from qiskit_qaoa_params.execution.dispatcher import Dispatcher
 from qiskit_qaoa_params.problems import Problem
+from qiskit_qaoa_params.problems.phases.operator import FIELDS
 from qiskit_qaoa_params.problems.scales import Scales
 from qiskit_qaoa_params.problems.scoring.samples import Samples
 from qiskit_qaoa_params.problems.scoring.scores import Extremes, Score, score_samples
 from qiskit_qaoa_params.simulation.method import Method
 from qiskit_qaoa_params.solver.cautions import WEAK_PENALTY, failure, flattery
+from qiskit_qaoa_params.solver.phases.rival import fields_alone, no_gain
 from qiskit_qaoa_params.solver.readout import Provenance, Reading
 from qiskit_qaoa_params.solver.result import Evaluation
 from qiskit_qaoa_params.solver.roughness import judged
@@ -77,6 +79,7 @@ class Finishing:
             "the simulated figures": self._add_ideal,
             "the check of the shots": self._add_roughness,
             "the comparison with a guess": self._add_guess,
+            "the circuit with the fields alone": self._add_fields_alone,
             "local search": self._add_local_search,
         }
         for name, addition in additions.items():
@@ -117,6 +120,7 @@ class Finishing:
             "seed": self._dispatcher.seed,
             "angles": self._angles,
             "qubit_variables": self._run.encoding.qubit_variables,
+            "phase": self._run.encoding.phase,
             "ideal": None,
             "best": None,
             "distribution": last and _kept_distribution(last),
@@ -254,6 +258,16 @@ class Finishing:
             flattery(result, guess, has_scales=has_scales, aimed_at_mean=self._aimed_at_mean),
         )
         return {"random_guess": guess, "notes": tuple(filter(None, notes))}
+
+    def _add_fields_alone(self, result: Evaluation) -> Changes:
+        if result.phase is None or result.phase.name == FIELDS:
+            return {}
+        rival = fields_alone(
+            self._problem, self._angles, result.cost_range, aims_at_mean=self._aimed_at_mean
+        )
+        # Without fields the rival is a guess, which has a note of its own.
+        note = no_gain(result, rival) if rival and rival != result.random_guess else None
+        return {"fields_alone": rival} | _noting(result, *filter(None, [note]))
 
     def _add_local_search(self, result: Evaluation) -> Changes:
         last, encoding = self._reading.last, self._run.encoding

@@ -11,11 +11,13 @@ from typing import TYPE_CHECKING, Any
 
 from qiskit_qaoa_params.ansatz.mixers import Mixer
 from qiskit_qaoa_params.ansatz.vectors import frozen
-from qiskit_qaoa_params.errors import InputError, excerpt, whole_number
+from qiskit_qaoa_params.errors import InputError, excerpt, unknown, whole_number
 from qiskit_qaoa_params.evaluators import Evaluator
 from qiskit_qaoa_params.evaluators.registry import as_evaluator, is_paid
 from qiskit_qaoa_params.execution.dispatcher import checked_seed
 from qiskit_qaoa_params.execution.tracker import Progress
+from qiskit_qaoa_params.problems import Problem, as_problem
+from qiskit_qaoa_params.problems.phases.operator import FULL, NAMES
 
 if TYPE_CHECKING:
     from qiskit.providers import BackendV2
@@ -31,6 +33,7 @@ class RunOptions:
     """
 
     mixer: Mixer | str | None = None
+    phase: Any = FULL
     penalty: float | None = None
     max_shots: int | None = None
     max_evaluations: int | None = None
@@ -51,6 +54,7 @@ class RunOptions:
         if isinstance(self.penalty, bool):
             raise InputError(f"a penalty must be a number, not {self.penalty}")
         checked = {
+            "phase": _phase(self.phase),
             "max_shots": _count("max_shots", self.max_shots),
             "max_evaluations": _count("max_evaluations", self.max_evaluations),
             "max_qpu_seconds": _seconds(self.max_qpu_seconds),
@@ -87,6 +91,18 @@ class RunOptions:
         if isinstance(evaluator, str) and is_paid(evaluator):
             self.require_budget(evaluator)
         return as_evaluator(evaluator)
+
+
+def _phase(phase: Any) -> str | Problem:
+    """``None`` is what a result has where its circuit carried the whole cost."""
+    if phase is None or isinstance(phase, str):
+        if phase not in (None, *NAMES):
+            raise unknown("phase", phase, NAMES)
+        return NAMES[NAMES.index(phase or FULL)]
+    try:
+        return as_problem(phase)
+    except InputError as error:
+        raise InputError(f"phase must be {', '.join(NAMES)} or an operator: {error}") from None
 
 
 def _count(name: str, count: float | None) -> int | None:

@@ -17,9 +17,11 @@ from qiskit_qaoa_params.execution.dispatcher import Dispatcher, checked_seed
 from qiskit_qaoa_params.execution.dry_run import DryRunEvaluator
 from qiskit_qaoa_params.execution.tracker import Tracker
 from qiskit_qaoa_params.problems import Problem
+from qiskit_qaoa_params.problems.phases.operator import Phase
 from qiskit_qaoa_params.solver.forecast.curve import Forecast
-from qiskit_qaoa_params.solver.forecast.depth import choose_depth, warn_of_noise
+from qiskit_qaoa_params.solver.forecast.depth import choose_depth
 from qiskit_qaoa_params.solver.forecast.forecaster import Forecaster
+from qiskit_qaoa_params.solver.forecast.outlook import warn_if_too_deep, warn_of_noise
 from qiskit_qaoa_params.solver.options import RunOptions
 from qiskit_qaoa_params.solver.readout import Reading
 from qiskit_qaoa_params.solver.search import DEFAULT_DEPTH, Depth, Search
@@ -47,6 +49,7 @@ class Plan:
             runs circuits.
         notes: Remarks on the plan.
         forecast: What to expect at each depth, if the backend has noise or the depth is ``"auto"``.
+        phase: The operator in the circuit, unless that is the whole cost.
     """
 
     problem: Problem
@@ -59,6 +62,7 @@ class Plan:
     circuit: Footprint | None
     notes: tuple[str, ...]
     forecast: Forecast | None = None
+    phase: Phase | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """Return plain values, as ``--dry-run --json`` prints them."""
@@ -68,6 +72,7 @@ class Plan:
             "circuit": self.circuit and asdict(self.circuit),
             "notes": list(self.notes),
             "forecast": self.forecast and self.forecast.to_dict(),
+            "phase": self.phase and self.phase.stored(),
         }
 
 
@@ -85,6 +90,7 @@ def plan(
     seed: int | None = None,
     cost_range: Sequence[float] | None = None,
     penalty: float | None = None,
+    phase: Any = "full",
 ) -> Plan:
     """Price :func:`solve`, given those of its arguments that decide the bill. No job is sent.
 
@@ -103,6 +109,7 @@ def plan(
         seed: Makes the plan repeatable.
         cost_range: The least and the greatest cost, for the forecast's ratios.
         penalty: For a constrained model, in place of its own.
+        phase: The operator in the circuit.
 
     Returns:
         The ledger to expect, the size of the circuit, and a forecast if the backend has noise.
@@ -123,7 +130,8 @@ class Planning(Search[Plan]):
     @contextmanager
     def open(self) -> Iterator[Dispatcher]:
         """Yield a dispatcher without a journal."""
-        yield Dispatcher(Tracker(), checked_seed(self.options.seed), self.budget)
+        self.book_phase(tracker := Tracker())
+        yield Dispatcher(tracker, checked_seed(self.options.seed), self.budget)
 
     def search(self, dispatcher: Dispatcher) -> Angles:
         """Run the strategy against random bits, and return angles of the right shape."""
@@ -163,6 +171,7 @@ class Planning(Search[Plan]):
             circuit=self.footprint,
             notes=tuple(dispatcher.tracker.notes),
             forecast=self._forecast,
+            phase=self.encoding.phase,
         )
 
 
@@ -180,7 +189,7 @@ def _foresee(run: Planning, tracker: Tracker) -> Forecast | None:
     for note in found.notes if found else ():
         tracker.note(note)
     if found and run.depth in found.depths:
-        warn_of_noise(found, run.depth)
+        warn_of_noise(found, run.depth, is_full=run.encoding.phase is None)
     else:
-        run.warn_if_too_deep()
+        warn_if_too_deep(run.evaluator, run.typical, run.ideal)
     return found

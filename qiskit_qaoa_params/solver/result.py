@@ -25,9 +25,11 @@ from qiskit_qaoa_params.execution.answers import MEASURED, STRATEGY, Answer
 from qiskit_qaoa_params.execution.tracker import Step
 from qiskit_qaoa_params.formats import read_json, write_text
 from qiskit_qaoa_params.problems import ConstrainedModel, Problem, problem_from_dict
+from qiskit_qaoa_params.problems.phases.operator import Phase
 from qiskit_qaoa_params.problems.scoring.samples import Samples
 from qiskit_qaoa_params.problems.scoring.scores import Score
 from qiskit_qaoa_params.solver import words
+from qiskit_qaoa_params.solver.encoding import Encoding
 from qiskit_qaoa_params.solver.forecast.curve import Forecast
 
 if TYPE_CHECKING:
@@ -85,6 +87,10 @@ class Evaluation(Score):
         sample_error: How far their mean cost may be from the truth, apart from shot noise.
         distribution: Each cost that the last measurement saw, ascending, with its frequency.
         qubit_counts: The shots of that measurement. Qubit 0 is the last character.
+        phase: The operator in the circuit, as a problem, or ``None`` if that is the whole cost.
+            The angles belong to it, so pass it on with them.
+        fields_alone: With such an operator, the score without noise of a circuit that has only
+            the cost's fields, and so no entanglement.
     """
 
     _FIRST_SHOWN: ClassVar[tuple[str, ...]] = ("problem", "backend")
@@ -110,6 +116,8 @@ class Evaluation(Score):
     cost_range: tuple[float, float] | None = None
     answer: Answer | None = None
     local_search: LocalSearch | None = None
+    phase: Phase | None = None
+    fields_alone: Score | None = None
 
     @property
     def depth(self) -> int:
@@ -181,7 +189,7 @@ class Evaluation(Score):
         from qiskit_qaoa_params.circuits import qaoa_circuit
         from qiskit_qaoa_params.circuits.device import fitted
 
-        problem = self.problem.compact()[0]
+        problem = Encoding.of(self.problem, self.phase).compact
         if backend is None:
             return qaoa_circuit(problem, angles=self.angles, synthesis=synthesis or "mcphase")
         angles, target = self.angles, target_of(backend)
@@ -190,7 +198,8 @@ class Evaluation(Score):
     def to_qiskit(self, target: SparsePauliOp | QuantumCircuit) -> Vector:
         """Return the angles as the parameter values of your own operator or ansatz.
 
-        Its cost may be any multiple of the problem's, of either sign, plus any constant.
+        Its cost may be any multiple of the problem's, of either sign, plus any constant. If the
+        result has a ``phase``, it must be a multiple of that.
 
         Args:
             target: A parameterised QAOA circuit, which may be measured and transpiled. An operator
@@ -204,7 +213,7 @@ class Evaluation(Score):
         """
         from qiskit_qaoa_params.primitives.matching import values_for
 
-        return values_for(target, self.problem, self.angles)
+        return values_for(target, self.phase or self.problem, self.angles)
 
     def to_dict(self) -> dict[str, Any]:
         """Return plain values, as ``--json`` prints them."""
@@ -229,6 +238,8 @@ class Evaluation(Score):
             "cost_range": self.cost_range and list(self.cost_range),
             "ideal": _plain_score(self.ideal),
             "random_guess": _plain_score(self.random_guess),
+            "phase": self.phase and self.phase.stored(),
+            "fields_alone": _plain_score(self.fields_alone),
             "best": self.best and self._plain(self.best),
             "answer": self.answer and self._plain(self.answer) | {"source": self.answer.source},
             "local_search": self.local_search and self.local_search.to_dict(self._plain),
@@ -301,6 +312,8 @@ class Evaluation(Score):
             "qubit_variables": tuple(data["qubit_variables"]),
             "ideal": data["ideal"] and Score(**data["ideal"]),
             "random_guess": Score(**data["random_guess"]) if data.get("random_guess") else None,
+            "phase": Phase.from_stored(data["phase"]) if data.get("phase") else None,
+            "fields_alone": Score(**data["fields_alone"]) if data.get("fields_alone") else None,
             "best": _solution(data["best"]) if data["best"] else None,
             "cost_range": tuple(data.get("cost_range") or ()) or None,
             "ledger": Ledger.from_dict(data["ledger"]),

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, ClassVar, Literal, TypeVar
 
 from qiskit_qaoa_params.ansatz.angles import Angles, checked_depth
-from qiskit_qaoa_params.ansatz.mixers import X_MIXER, BiasedMixer
+from qiskit_qaoa_params.ansatz.mixers import X_MIXER, BiasedMixer, Mixer
 from qiskit_qaoa_params.ansatz.schedules import padded
 from qiskit_qaoa_params.errors import InputError, QAOAWarning, TooLargeError, excerpt
-from qiskit_qaoa_params.evaluators import Evaluator, Usage
+from qiskit_qaoa_params.evaluators import MEAN, SUCCESS, Evaluator, Objective, Usage
 from qiskit_qaoa_params.evaluators.footprint import Footprint
 from qiskit_qaoa_params.evaluators.request import Request
 from qiskit_qaoa_params.execution import BudgetSpentError, Context
@@ -20,11 +20,16 @@ from qiskit_qaoa_params.execution.budget import Budget
 from qiskit_qaoa_params.execution.dispatcher import Dispatcher
 from qiskit_qaoa_params.execution.opening import session_budget
 from qiskit_qaoa_params.formats import digest
-from qiskit_qaoa_params.problems import ConstrainedModel, Problem
+from qiskit_qaoa_params.problems import ConstrainedModel
+from qiskit_qaoa_params.solver.encoding import Encoding
+from qiskit_qaoa_params.solver.forecast.outlook import warn_of_broken_parts
 from qiskit_qaoa_params.solver.options import RunOptions
+from qiskit_qaoa_params.solver.phases.choice import OPEN_DEPTHS
 from qiskit_qaoa_params.solver.readout import Readout
 from qiskit_qaoa_params.solver.run import Run
 from qiskit_qaoa_params.strategies.annealing.qaa_init import normalized_ramp
+from qiskit_qaoa_params.strategies.auto.aim import aims_at_mean
+from qiskit_qaoa_params.strategies.classical.transfer import counts_only_the_best
 from qiskit_qaoa_params.strategies.registry import as_strategy
 from qiskit_qaoa_params.strategies.strategy import Outcome, Strategy
 
@@ -71,15 +76,27 @@ class Search(Run[T]):
             options.require_budget(evaluator.name)
         super().__init__(problem, evaluator, options)
 
-    def prepare(self, problem: Problem) -> None:
-        """Also check the mixer, the budget and the circuit."""
-        super().prepare(problem)
+    def outline(self, encoding: Encoding) -> tuple[Mixer, Sequence[int], Objective | None]:
+        """Check the mixer, and return it with the depths and the strategy's aim."""
         self.strategy.check_mixer(mixer := self.strategy.mixer_for(self.options.mixer))
-        self.mixer = self.encoding.on_qubits(mixer)
+        self.mixer = encoding.on_qubits(mixer)
+        is_mean = aims_at_mean(self.strategy, encoding.compact, self.mixer)
+        wanted = getattr(self.strategy, "objective", None) in ("success", SUCCESS)
+        wanted |= not is_mean and counts_only_the_best(encoding.compact, self.mixer)
+        return self.mixer, OPEN_DEPTHS if self.is_auto else [self.depth], None if wanted else MEAN
+
+    def check(self) -> None:
+        """Check the budget and the circuit."""
         self._of_session = session_budget(self.evaluator)
         self.set_depth(self.depth)
-        for caution in self._cautions():
-            warnings.warn(caution, QAOAWarning, stacklevel=5)
+        if self._limits["max_qpu_seconds"] is not None and not getattr(
+            self.footprint, "seconds", 0
+        ):
+            caution = (
+                f"{self.evaluator.name} states no gate times, so max_qpu_seconds limits nothing"
+            )
+            warnings.warn(caution, QAOAWarning, stacklevel=7)
+        warn_of_broken_parts(self.evaluator, self.typical)
 
     def set_depth(self, depth: int) -> None:
         """Check and price the run at this depth."""
@@ -135,6 +152,7 @@ class Search(Run[T]):
             "depth": self.depth,
             **{f"option {name}": value for name, value in self.strategy.stored_options().items()},
             **({} if self.mixer == X_MIXER else {"mixer": self.mixer.to_dict()}),
+            **self.phase_identity(),
             **self.evaluator.settings(),
             **self.limits,
             **(unsettled if self.is_auto else {}),
@@ -231,26 +249,3 @@ class Search(Run[T]):
         except TooLargeError:  # Nothing will be evaluated.
             return True
         return min(self.budget.evaluations, self.budget.holds(one, two, jobs=1)) < math.inf
-
-    def warn_if_too_deep(self) -> None:
-        """Warn by the circuit's fidelity, for want of a forecast."""
-        footprint = self.footprint
-        if footprint and footprint.is_too_deep:
-            advice = "a lower depth" if self.depth > 1 else "a smaller problem, or less noise"
-            warnings.warn(
-                f"at depth {self.depth} the circuit has {footprint.two_qubit_gates:,} two-qubit "
-                f"gates and an estimated fidelity of {footprint.fidelity:.2g} on "
-                f"{self.evaluator.name}: too deep to give a signal. Try {advice}",
-                QAOAWarning,
-                stacklevel=3,
-            )
-
-    def _cautions(self) -> Iterator[str]:
-        footprint, name = self.footprint, self.evaluator.name
-        if self._limits["max_qpu_seconds"] is not None and not (footprint and footprint.seconds):
-            yield f"{name} states no gate times, so max_qpu_seconds limits nothing"
-        if footprint and (broken := footprint.broken_couplers):
-            yield (
-                f"the circuit uses couplers that {name} lists as broken, so their qubits will "
-                f"give noise: {', '.join(f'{a}-{b}' for a, b in broken)}"
-            )

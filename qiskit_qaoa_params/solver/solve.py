@@ -15,6 +15,7 @@ from qiskit_qaoa_params.execution.dispatcher import Dispatcher
 from qiskit_qaoa_params.execution.tracker import Progress
 from qiskit_qaoa_params.solver.finishing import Finishing
 from qiskit_qaoa_params.solver.forecast.depth import choose_depth
+from qiskit_qaoa_params.solver.forecast.outlook import warn_if_too_deep
 from qiskit_qaoa_params.solver.options import RunOptions
 from qiskit_qaoa_params.solver.readout import Reading
 from qiskit_qaoa_params.solver.result import Result, installed_versions
@@ -44,6 +45,7 @@ def solve(
     cost_range: Sequence[float] | None = None,
     local_search: bool = False,
     penalty: float | None = None,
+    phase: Any = "full",
 ) -> Result:
     """Find QAOA angles for a problem, and measure an assignment with them.
 
@@ -72,6 +74,10 @@ def solve(
         local_search: Also improve the readout's samples classically, and as many random strings.
             Both are reported apart, as ``result.local_search``.
         penalty: For a constrained model, in place of its own.
+        phase: The operator in the circuit. ``"light"`` keeps the terms that give most for their
+            gates, ``"auto"`` as many of those as the backend's noise makes best, and ``"fields"``
+            only those on single variables. It may also be a problem of your own. Every value and
+            score stays that of the whole cost.
 
     Returns:
         The angles, their score, the best assignment measured, the best ``answer`` from any source,
@@ -86,7 +92,7 @@ def solve(
     with closing(options.budgeted(evaluator)) as backend:
         run = Solving(problem, strategy, depth, backend, options)
         if not run.is_auto:
-            run.warn_if_too_deep()
+            warn_if_too_deep(backend, run.typical, run.ideal)
         return run.perform()
 
 

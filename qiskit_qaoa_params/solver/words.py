@@ -10,6 +10,7 @@ from qiskit_qaoa_params.ansatz.angles import Angles
 from qiskit_qaoa_params.classical.local_search import LocalSearch
 from qiskit_qaoa_params.evaluators import Solution
 from qiskit_qaoa_params.problems import ConstrainedModel, Formula, MaxCut, Problem
+from qiskit_qaoa_params.problems.phases.operator import Phase, products_of
 from qiskit_qaoa_params.solver.cautions import failure_and_rest
 
 if TYPE_CHECKING:
@@ -81,9 +82,20 @@ def _setting(result: Evaluation) -> Iterator[Row]:
         names = ", then ".join([strategy, *getattr(result, "also_ran", ())])
         stopped = " (interrupted)" if getattr(result, "interrupted", False) else ""
         yield "Strategy", f"{names}, depth {result.depth}, seed {result.seed}{stopped}"
+    if result.phase:
+        yield "Phase operator", phase_in_words(result.phase, result.problem)
     yield "Backend", f"{result.backend}, {values_in_words(result)}"
     if result.noise:
         yield "Noise", noise_in_words(result)
+
+
+def phase_in_words(phase: Phase, problem: Problem) -> str:
+    """Say how a phase operator was chosen, and how many of the cost's couplings it has."""
+    kept, whole = (
+        sum(len(variables) > 1 for variables, _ in products_of(each.terms))
+        for each in (phase, problem)
+    )
+    return f"{phase.name}, with {counted(kept, 'coupling')} where the cost has {whole:,}"
 
 
 def angles_in_words(angles: Angles) -> Iterator[Row]:
@@ -164,6 +176,8 @@ def score_in_words(run: Evaluation, name: str) -> str:
     if name == "energy" and run.energy_error:
         text += f" ± {run.energy_error:.2g}"
     others = [] if ideal is None or text == f"{ideal:.6g}" else [f"ideal: {ideal:.6g}"]
+    if (fields := getattr(run.fields_alone, name, None)) is not None:
+        others.append(f"fields alone: {fields:.6g}")
     others += [] if guess is None else [f"random guess: {guess:.6g}"]
     return f"{text} ({'; '.join(others)})" if others else text
 

@@ -76,10 +76,10 @@ def random_angles(
     local search can make something of those, but not of angles from a whole period.
     """
     problem, rng = context.problem, context.rng
-    highest = _GAMMA_RANGES[draw]
+    highest, weight = _GAMMA_RANGES[draw], problem.phase.typical_weight
     if not small:
-        gammas = rng.uniform(0, highest, depth) / problem.typical_weight
+        gammas = rng.uniform(0, highest, depth) / weight
         return Angles(gammas, rng.uniform(0, math.pi, depth))
-    highest = min(highest / problem.typical_weight, _SMALL_GAMMA * gamma_unit(problem))
+    highest = min(highest / weight, _SMALL_GAMMA * gamma_unit(problem))
     gammas, betas = rng.uniform(0, highest, depth), rng.uniform(0, _SMALL_BETA, depth)
     return Angles(sorted(gammas), sorted(betas, reverse=True))

@@ -49,7 +49,7 @@ def completed(rows: list[Row], folder: Path) -> list[Row]:
         guesses.get(row["problem"], {})
         | ({} if "two_qubit_error" in row else _noise(row))
         | ({} if "notes" in row else {"notes": _notes(row, folder)})
-        | {"answer_cost": row.get("best_cost"), "mixer": "x"}
+        | {"answer_cost": row.get("best_cost"), "mixer": "x", "phase": "full"}
         | row
         for row in rows
     ]

@@ -43,6 +43,15 @@ COLUMNS: dict[str, type] = {
     **dict.fromkeys([*NOISE_WORDS, *GUESSES, "feasible_probability", "answer_cost"], float),
     "mixer": str,
     "penalty": float,
+    "phase": str,
+    **dict.fromkeys(
+        [
+            "fields_alone_energy",
+            "fields_alone_success_probability",
+            "fields_alone_approximation_ratio",
+        ],
+        float,
+    ),
     "notes": str,
 }
 

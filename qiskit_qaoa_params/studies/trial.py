@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from qiskit_qaoa_params.ansatz.mixers import X_MIXER, as_mixer
 from qiskit_qaoa_params.formats import digest
 from qiskit_qaoa_params.formats.families.instances import Instance
+from qiskit_qaoa_params.problems.phases.operator import FULL, OWN
 from qiskit_qaoa_params.problems.scoring.scores import Score
 from qiskit_qaoa_params.solver.finishing import LACKS
 from qiskit_qaoa_params.solver.options import RunOptions
@@ -24,6 +25,7 @@ from qiskit_qaoa_params.studies.spec.strategies import StrategyEntry
 from qiskit_qaoa_params.studies.store import Row
 
 _LONGEST_REASON = 1000
+_RIVALLED = ("energy", "success_probability", "approximation_ratio")
 
 
 class Outcome(NamedTuple):
@@ -69,6 +71,8 @@ class Trial:
         # An option at its default adds nothing, so the runs of earlier releases keep their ids.
         more = [mixer.to_dict()] if (mixer := as_mixer(options.mixer)) != X_MIXER else []
         later = [*more, *["local search"] * options.local_search]
+        if (phase := options.phase) != FULL:
+            later.append({"phase": phase if isinstance(phase, str) else phase.to_dict()})
         return "r" + digest([*identities, self.depth, self.seed, options.readout_shots, *later])
 
     def labels(self) -> Row:
@@ -80,6 +84,7 @@ class Trial:
             **self.instance.problem.summary(),
             "strategy": self.strategy.label,
             "mixer": self.strategy.strategy.mixer_for(self.options.mixer).name,
+            "phase": self.options.phase if isinstance(self.options.phase, str) else OWN,
             "depth": self.depth,
             "backend": self.backend.label,
             "noise": self.backend.noise,
@@ -133,6 +138,7 @@ def _figures(result: Result) -> Row:
         "random_energy": result.problem.terms.mean if guess.energy is None else guess.energy,
         "random_success_probability": guess.success_probability,
         "random_approximation_ratio": guess.approximation_ratio,
+        **{f"fields_alone_{name}": getattr(result.fields_alone, name, None) for name in _RIVALLED},
         "lowest_cost": result.cost_range and result.cost_range[0],
         "best_cost": result.best and result.best.cost,
         "answer_cost": result.answer and result.answer.cost,

@@ -30,6 +30,7 @@ class Tables(NamedTuple):
         couplers: Pairs of qubits.
         prices: Of a swap between two coupled qubits, in gates.
         saving: The gates saved by a term that merges with a swap.
+        prizes: What leaving out each term costs, in gates. It is infinite for one that must stay.
     """
 
     members: Ints
@@ -38,6 +39,7 @@ class Tables(NamedTuple):
     couplers: Ints
     prices: Floats
     saving: float
+    prizes: Floats
 
 
 def _compiled(function: Function) -> Function:
@@ -86,7 +88,10 @@ def _long_gap(members: Ints, distances: Ints, tracks: Ints, time: int) -> int:
 
 @_compiled
 def _cost(tables: Tables, term: int, tracks: Ints, penalty: float) -> float:
-    """A saving if the term merges with a swap, or else a penalty on its least gap."""
+    """A saving if the term merges with a swap, or else a penalty on its least gap.
+
+    It is never more than the term's prize.
+    """
     members, distances = tables.members, tables.distances
     least = 1 << 30
     for time in range(tracks.shape[1]):
@@ -97,8 +102,8 @@ def _cost(tables: Tables, term: int, tracks: Ints, penalty: float) -> float:
                 if one >= 0 and tracks[one, time] != tracks[one, time - 1]:
                     for other in members[term]:
                         if other >= 0 and tracks[other, time] == tracks[one, time - 1]:
-                            return -tables.saving
-    return penalty * least
+                            return min(-tables.saving, float(tables.prizes[term]))
+    return min(penalty * least, float(tables.prizes[term]))
 
 
 @_compiled

@@ -26,6 +26,10 @@ from qiskit_qaoa_params.circuits.routing.scheduling import (
 from qiskit_qaoa_params.circuits.synthesis.tours import Parity
 
 
+class UnconnectedError(ValueError):
+    """Some term's variables never meet under the swaps."""
+
+
 @dataclass(frozen=True)
 class Network:
     """A cost layer without its angles. Run backwards, it has the same phases and undoes its swaps.
@@ -110,6 +114,8 @@ def network_of(
         held[control], held[target] = held[target], held[control]
         place[held[control]], place[held[target]] = control, target
         note(time, terms[held[control]] + terms[held[target]])
+    if len(chances) < len(parities):
+        raise UnconnectedError
     stars: dict[int, list[Star]] = defaultdict(list)
     for parity in sorted(parities, key=len, reverse=True):
         if len(parity) > 2 and parity not in served:

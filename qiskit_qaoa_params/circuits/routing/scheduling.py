@@ -55,7 +55,7 @@ def in_rounds(pairs: Sequence[Pair]) -> list[Pair]:
 def largest_matching(pairs: Sequence[Pair]) -> list[Pair]:
     """Return as many disjoint pairs as there can be, on the busiest qubits first."""
     degrees = Counter(chain.from_iterable(pairs))
-    found = rx.max_weight_matching(_graph(pairs), True, lambda pair: sum(map(degrees.get, pair)))
+    found = rx.max_weight_matching(_graph(pairs), True, lambda pair: sum(degrees[q] for q in pair))
     return sorted(ordered(*pair) for pair in found)
 
 

@@ -8,14 +8,15 @@ search says how many rounds to allow, and connects any term that the annealing h
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qiskit_qaoa_params.circuits.routing import kernels
 from qiskit_qaoa_params.circuits.routing.chip import FLOOR, Chip, Pair, ordered
-from qiskit_qaoa_params.circuits.routing.kernels import Ints
+from qiskit_qaoa_params.circuits.routing.kernels import Floats, Ints
 from qiskit_qaoa_params.circuits.synthesis.tours import Parity
+from qiskit_qaoa_params.problems.phases.operator import Route
 
 # Tuned on random graphs and 3-SAT on a heavy-hex lattice. Costs are in gates.
 _CARE = 0.3  # How much a coupler's own error counts, against that of a typical one.
@@ -30,13 +31,7 @@ _MIN_TRIES = 20  # Of each swap. With fewer, the annealing is not begun.
 _MAX_EFFORT = 2_400_000_000
 _FULL_SIZE, _GROWTH = 40, 3.3  # Fewer qubits get less effort, since their runs are short.
 _STEP_EFFORT = 70
-
-
-class Route(NamedTuple):
-    """The qubit on which each variable starts, and the swaps in order."""
-
-    start: list[int]
-    swaps: list[Pair]
+_CHOICE_STEPS, _CHOICE_EFFORT = 500, 1_200_000_000  # The first is times the rounds and qubits².
 
 
 class Search:
@@ -68,6 +63,7 @@ class Search:
             couplers,
             prices + prices.T,
             1.0 if has_rzz else 2.0,
+            np.full(len(parities), np.inf),
         )
         # A long term's gap takes a spanning tree.
         self._load = sum(len(each) ** (1 if len(each) < 4 else 3) for each in parities) / chip.size
@@ -76,7 +72,9 @@ class Search:
         """Return greedy swaps, from a placement annealed for a small sum of gaps."""
         tracks = self._rng.permutation(self._chip.size)[:, None].copy()
         steps = min(_PLACEMENT_STEPS * self._chip.size**2, self._affordable(0) // 30)
-        self._anneal(tracks, steps)
+        # With no swap to close them, all gaps add up to a barrier.
+        penalties = _PENALTIES / (1.5 * np.sqrt(self._load))
+        self._anneal(tracks, steps, self._tables, _TEMPERATURES, penalties)
         return self._finished(tracks)
 
     def thorough(self, quick: Route) -> Route:
@@ -86,8 +84,29 @@ class Search:
         if steps < _MIN_TRIES * rounds * self._chip.size:
             return quick
         tracks = np.tile(np.array(quick.start)[:, None], rounds + 1)
-        self._anneal(tracks, steps)
+        self._anneal(tracks, steps, self._tables, _TEMPERATURES, _PENALTIES)
         return self._finished(tracks)
+
+    def choosy(self, prizes: Floats, rounds: int) -> tuple[float, NDArray[np.bool_], Route]:
+        """Return the gain in gates, which terms to keep, and their route in so many rounds.
+
+        ``prizes`` are what each term is worth beyond the gates that it takes when connected.
+        """
+        tables, size = self._tables._replace(prizes=prizes), self._chip.size
+        tracks = np.tile(self._rng.permutation(size)[:, None], rounds + 1)
+        steps = min(
+            _CHOICE_STEPS * size**2 * (rounds + 1), int(_CHOICE_EFFORT / self._effort(rounds))
+        )
+        # The heaviest terms set the heat that it takes to move a variable at all.
+        top = max(float(np.sort(prizes)[-size:].mean()), 1.0)
+        temperatures = np.geomspace(top / 2, _TEMPERATURES[-1] / 2, _STAGES)
+        penalties = np.geomspace(top / 3, 2 * max(top, prizes.max()), _STAGES)
+        self._anneal(tracks, steps, tables, temperatures, penalties)
+        costs = np.empty(len(prizes))
+        kernels.term_costs(tables, tracks, penalties[-1], costs)
+        swaps = _swaps_of(tracks)
+        gain = (prizes - costs).sum() - sum(tables.prices[swap] for swap in swaps)
+        return float(gain), costs < prizes, Route(tracks[:, 0].tolist(), swaps)
 
     def attempts(self, quick: Route) -> int:
         """Return how many calls of :meth:`thorough` the effort allows, at least one."""
@@ -99,24 +118,29 @@ class Search:
 
     def _affordable(self, rounds: int) -> int:
         effort = _MAX_EFFORT * min(1.0, self._chip.size / _FULL_SIZE) ** _GROWTH
-        return int(effort / (_STEP_EFFORT + (rounds + 1) * self._load))
+        return int(effort / self._effort(rounds))
 
-    def _anneal(self, tracks: Ints, steps: int) -> None:
+    def _effort(self, rounds: int) -> float:
+        """That of one step."""
+        return _STEP_EFFORT + (rounds + 1) * self._load
+
+    def _anneal(
+        self,
+        tracks: Ints,
+        steps: int,
+        tables: kernels.Tables,
+        temperatures: Floats,
+        penalties: Floats,
+    ) -> None:
         held, costs = np.argsort(tracks, axis=0).T.copy(), np.empty(len(self._parities))
-        for temperature, penalty in zip(_TEMPERATURES, _PENALTIES, strict=True):
-            if tracks.shape[1] == 1:  # With no swap to close them, all gaps add up to a barrier.
-                penalty /= 1.5 * np.sqrt(self._load)
+        for temperature, penalty in zip(temperatures, penalties, strict=True):
             draws = self._rng.integers(1 << 62, size=1 + steps // _STAGES)
             allowances = self._rng.exponential(temperature, size=len(draws))
-            kernels.term_costs(self._tables, tracks, penalty, costs)
-            kernels.anneal(
-                self._tables, tracks, held, penalty, costs, costs.copy(), draws, allowances
-            )
+            kernels.term_costs(tables, tracks, penalty, costs)
+            kernels.anneal(tables, tracks, held, penalty, costs, costs.copy(), draws, allowances)
 
     def _finished(self, tracks: Ints) -> Route:
-        moves = np.stack([tracks[:, :-1].T.ravel(), tracks[:, 1:].T.ravel()], axis=1)
-        swaps = [(here, there) for here, there in moves.tolist() if here < there]
-        return Route(tracks[:, 0].tolist(), [*swaps, *self._greedy(tracks)])
+        return Route(tracks[:, 0].tolist(), [*_swaps_of(tracks), *self._greedy(tracks)])
 
     def _greedy(self, tracks: Ints) -> Iterator[Pair]:
         """Yield swaps to follow ``tracks``, until every term has been connected."""
@@ -151,6 +175,11 @@ class Search:
                 return ordered(stray, steps[distances[goal, steps].argmin()])
             apart.remove(stray)
             joined.append(stray)
+
+
+def _swaps_of(tracks: Ints) -> list[Pair]:
+    moves = np.stack([tracks[:, :-1].T.ravel(), tracks[:, 1:].T.ravel()], axis=1)
+    return [(here, there) for here, there in moves.tolist() if here < there]
 
 
 def _padded(rows: Sequence[Sequence[int]]) -> Ints:

@@ -84,8 +84,9 @@ class ExactAerEvaluator(GateEvaluator):
         self.ideal = self.matches_simulator = noise is None
         self._backend = backend
         self._synthesis = synthesis
+        self.target = (noise or backend).target
         self._compiler = Compiler(
-            (noise or backend).target,
+            self.target,
             None,
             measured=False,
             synthesis=synthesis,

@@ -15,6 +15,7 @@ from qiskit_qaoa_params.evaluators.qiskit.sampler import SamplerEvaluator
 from qiskit_qaoa_params.evaluators.request import Request
 from qiskit_qaoa_params.primitives import QAOASampler
 from qiskit_qaoa_params.simulation.networks.method import TensorNetwork
+from qiskit_qaoa_params.simulation.networks.phased import PhasedNetwork
 from qiskit_qaoa_params.simulation.networks.trajectories import NetworkTrajectories
 from qiskit_qaoa_params.simulation.noise.simulator import TWIRL_NOTE, NoisyCircuit
 
@@ -53,7 +54,7 @@ class NoisyEvaluator(SamplerEvaluator):
         if self._primitive.backend is None:
             self.name = "builtin"
         self._network: TensorNetwork | None = None
-        self._checker: TensorNetwork | None = None
+        self._checker: PhasedNetwork | None = None
         self._unmet: list[str] = []
         self._circuits: dict[Compiled, tuple[object, NoisyCircuit]] = {}
 
@@ -76,8 +77,8 @@ class NoisyEvaluator(SamplerEvaluator):
         if not isinstance(circuit.method, NetworkTrajectories):
             return estimate.approximation_error
         if self._checker is None or self._checker.problem is not request.problem:
-            self._checker = TensorNetwork(request.problem, circuit.method.bond)
-        return self._checker.error(estimate.angles)
+            self._checker = PhasedNetwork(request.problem, circuit.method.bond)
+        return self._checker.shot_error(estimate.angles)
 
     def work(self, request: Request) -> float:
         """Return the work of all its draws."""
@@ -100,8 +101,8 @@ class NoisyEvaluator(SamplerEvaluator):
         """Decide before the circuit is compiled, which for a problem too large takes long."""
         is_large = request.problem.num_variables > _QUICK_QUBITS
         if self._method == "tensor-network" or (self._method == "auto" and is_large):
-            if self._network is None or self._network.problem is not request.problem:
-                self._network = TensorNetwork(request.problem, self._bond)
+            if self._network is None or self._network.problem is not request.problem.phase:
+                self._network = TensorNetwork(request.problem.phase, self._bond)
             if self._network.bond and all(angles.mixer.is_product for angles in request.batch):
                 return "tensor-network"
             if self._method != "auto":
@@ -113,7 +114,8 @@ class NoisyEvaluator(SamplerEvaluator):
                 raise
             raise TooLargeError(
                 f"{error}. Past that, noise needs a tensor network, which takes the X or a biased "
-                f"mixer, and terms that join each variable to at most six others"
+                f"mixer, and terms that join each variable to at most six others. The light "
+                f"phase operator (--phase light) does"
             ) from None
         return "statevector"
 

@@ -49,6 +49,7 @@ class PrimitiveEvaluator(GateEvaluator, ABC):
         self.simulated = primitive.simulated
         self._primitive = primitive
         self._synthesis = synthesis
+        self.target = primitive.target
         self._compiler = Compiler(
             primitive.target,
             pass_manager,

@@ -14,7 +14,7 @@ from collections.abc import Collection
 from contextlib import closing, suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar, cast
 
 from qiskit_qaoa_params.errors import InputError, excerpt
 from qiskit_qaoa_params.evaluators.estimate import Estimate
@@ -26,6 +26,8 @@ from qiskit_qaoa_params.execution.journal.records import Charge, Record
 from qiskit_qaoa_params.execution.journal.replies import reply_to_dict
 
 # Format 2 is format 1 with further kinds of line, and only those say 2.
+Pin = TypeVar("Pin", float, dict[str, Any])
+
 FORMATS = (1, 2)
 FINISHED = {"format": FORMATS[1], "finished": True}
 
@@ -86,7 +88,7 @@ class Journal:
     def fork(self, number: int) -> None:
         """Record that the run takes another course from this job on."""
 
-    def pinned(self, name: str, value: float) -> float:
+    def pinned(self, name: str, value: Pin) -> Pin:
         """Return what an earlier run found for a figure that drifts, or else ``value``."""
         return value
 
@@ -120,7 +122,7 @@ class FileJournal(Journal):
         super().__init__()
         self.path = Path(path)
         self.seed = seed
-        self._pinned: dict[str, float] = {}
+        self._pinned: dict[str, Any] = {}
         self._log = Log(self.path)
         try:
             if self._log.entries:
@@ -176,12 +178,12 @@ class FileJournal(Journal):
         self._log.append({"format": FORMATS[1], "fork": number})
         self.course.fork(number)
 
-    def pinned(self, name: str, value: float) -> float:
+    def pinned(self, name: str, value: Pin) -> Pin:
         """Return what an earlier run found for a figure that drifts, or else ``value``."""
         if name not in self._pinned:
             self._log.append({"pin": name, "value": value})
             self._pinned[name] = value
-        return self._pinned[name]
+        return cast(Pin, self._pinned[name])
 
     def _check_same(
         self, run: dict[str, Any], defaults: Collection[str], header: dict[str, Any]
@@ -223,7 +225,7 @@ def recorded_problem(path: Path) -> object:
     return None
 
 
-def _parsed(log: Log) -> tuple[Course, dict[str, float], dict[str, Charge], list[Reply]]:
+def _parsed(log: Log) -> tuple[Course, dict[str, Any], dict[str, Charge], list[Reply]]:
     """Return the jobs, the pinned figures, the meters, and the replies as they arrived."""
     header, *entries = log.entries
     _check_format(log, header.get("format"))
@@ -237,7 +239,8 @@ def _parsed(log: Log) -> tuple[Course, dict[str, float], dict[str, Charge], list
             if "fork" in entry:
                 course.fork(int(entry["fork"]))
             elif "pin" in entry:
-                pinned[entry["pin"]] = float(entry["value"])
+                value = entry["value"]
+                pinned[entry["pin"]] = value if isinstance(value, dict) else float(value)
             elif entry != FINISHED:
                 record = course.ahead[int(entry["job"])]
                 record.add(entry)

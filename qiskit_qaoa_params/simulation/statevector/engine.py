@@ -33,10 +33,17 @@ Gates = TypeVar("Gates", Layers, Reversal)
 
 
 class Engine:
-    """Evolves and differentiates states of one cost and one tiling, from any thread."""
+    """Evolves and differentiates states of one cost and one tiling, from any thread.
 
-    def __init__(self, costs: Costs, tiling: Tiling, threads: int, dtype: np.dtype[Any]) -> None:
-        self.costs = costs
+    Attributes:
+        costs: The operator of the cost layers, whose mean the kernels return.
+        scores: What states are scored on. It is another only under a phase operator.
+    """
+
+    def __init__(
+        self, costs: Costs, scores: Costs, tiling: Tiling, threads: int, dtype: np.dtype[Any]
+    ) -> None:
+        self.costs, self.scores = costs, scores
         self.tiling = tiling
         self.dtype = dtype
         self._threads = threads
@@ -49,7 +56,7 @@ class Engine:
         self._gradient_tiling = Tiling.of(tiling.num_qubits, tiling.folded, for_gradient=True)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Engine, (self.costs, self.tiling, self._threads, self.dtype)
+        return Engine, (self.costs, self.scores, self.tiling, self._threads, self.dtype)
 
     @property
     def is_single(self) -> bool:
@@ -60,7 +67,7 @@ class Engine:
         """Return one in single precision. They share their costs, and the room for spare states."""
         if not self.costs.suit_singles:
             return self
-        single = Engine(self.costs, self.tiling, self._threads, np.dtype(np.complex64))
+        single = Engine(self.costs, self.scores, self.tiling, self._threads, np.dtype(np.complex64))
         single._spares = self._spares
         return single
 
@@ -73,7 +80,9 @@ class Engine:
     def _twin(self) -> Engine:
         size = self.tiling.num_qubits
         check_fits(size, self.dtype.itemsize + (1 if self.costs.levels.size else 8))
-        twin = Engine(self.costs.unfolded(), Tiling.of(size, False), self._threads, self.dtype)
+        costs = self.costs.unfolded()
+        scores = costs if self.scores is self.costs else self.scores.unfolded()
+        twin = Engine(costs, scores, Tiling.of(size, False), self._threads, self.dtype)
         twin._spares = self._spares
         return twin
 

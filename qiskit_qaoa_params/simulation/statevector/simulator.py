@@ -15,6 +15,7 @@ from qiskit_qaoa_params.ansatz.mixers import GroverMixer, Mixer, VectorMixer
 from qiskit_qaoa_params.ansatz.vectors import Vector
 from qiskit_qaoa_params.errors import TooLargeError, unknown, whole_number
 from qiskit_qaoa_params.problems import Problem, as_problem
+from qiskit_qaoa_params.problems.phases.operator import has_phase
 from qiskit_qaoa_params.simulation.memory import AMPLITUDE_BYTES, check_fits
 from qiskit_qaoa_params.simulation.statevector.costs import Costs, bytes_per_cost, is_symmetric
 from qiskit_qaoa_params.simulation.statevector.engine import Engine
@@ -64,16 +65,18 @@ class Simulator:
         self._problem = problem
         self._latest_subspace: tuple[Mixer, Subspace] | None = None
         self._checked: Mixer | None = None
-        tiling = Tiling.of(self._num_qubits, is_symmetric(problem.terms))
-        costs = Costs.of(problem.terms, self._num_qubits - tiling.folded)
-        self._engine = Engine(costs, tiling, threads, np.dtype(np.complex128))
+        tiling = Tiling.of(self._num_qubits, _folds(problem))
+        costs = scores = Costs.of(problem.terms, stored := self._num_qubits - tiling.folded)
+        if has_phase(problem):
+            costs = Costs.of(problem.phase.terms, stored)
+        self._engine = Engine(costs, scores, tiling, threads, np.dtype(np.complex128))
         if precision == "single":
             self._engine = self._engine.in_single()
 
     @property
     def cost_bounds(self) -> tuple[float, float]:
         """``C_min`` and ``C_max``."""
-        return self._engine.costs.bounds
+        return self._engine.scores.bounds
 
     def run(self, angles: Angles) -> State:
         """Return the state that some angles prepare.
@@ -100,7 +103,7 @@ class Simulator:
         """Return ``⟨C⟩``."""
         if angles.mixer.conserved:
             return SubspaceState(self._subspace(angles.mixer), angles).energy()
-        if not angles.mixer.is_product:
+        if not self._has_kernel(angles):
             return self.run(angles).energy()
         is_biased = self._is_biased(angles)
         return self._engine_for(is_biased).energy(self._circuits([angles], is_biased).layers)
@@ -108,7 +111,7 @@ class Simulator:
     def energies(self, batch: Iterable[Angles]) -> Vector:
         """Return ``⟨C⟩`` for each set of angles. On small problems this is faster than a loop."""
         batch = list(batch)
-        if not all(angles.mixer.is_product for angles in batch):
+        if not all(map(self._has_kernel, batch)):
             return np.array(list(map(self.energy, batch)))
         alike: dict[tuple[int, bool], list[int]] = defaultdict(list)
         for position, angles in enumerate(batch):
@@ -143,6 +146,10 @@ class Simulator:
         if latest is None or latest[0] != mixer:
             latest = self._latest_subspace = mixer, Subspace(self._problem, mixer)
         return latest[1]
+
+    def _has_kernel(self, angles: Angles) -> bool:
+        """Tell whether one call of a kernel gives the energy."""
+        return angles.mixer.is_product and not has_phase(self._problem)
 
     def _is_biased(self, angles: Angles) -> bool:
         angles.mixer.check(self._num_qubits)
@@ -184,10 +191,16 @@ def fits(problem: Problem) -> bool:
 
 
 def _check_problem_fits(problem: Problem, amplitude_bytes: int = AMPLITUDE_BYTES) -> None:
-    check_state_fits(problem, amplitude_bytes + bytes_per_cost(problem.terms))
+    tables = bytes_per_cost(problem.terms)
+    if has_phase(problem):
+        tables += bytes_per_cost(problem.phase.terms)
+    check_state_fits(problem, amplitude_bytes + tables)
+
+
+def _folds(problem: Problem) -> bool:
+    return is_symmetric(problem.terms) and is_symmetric(problem.phase.terms)
 
 
 def check_state_fits(problem: Problem, bytes_each: int) -> None:
     """Refuse a state and its costs of ``bytes_each`` an assignment, or half that if they fold."""
-    is_folded = is_symmetric(problem.terms)
-    check_fits(problem.num_variables, -(-bytes_each // 2) if is_folded else bytes_each)
+    check_fits(problem.num_variables, -(-bytes_each // 2) if _folds(problem) else bytes_each)

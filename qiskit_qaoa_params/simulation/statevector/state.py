@@ -43,7 +43,13 @@ class State:
 
     def energy(self) -> float:
         """Return ``⟨C⟩``."""
-        return self._energy
+        scores = self._engine.scores
+        if scores is self._engine.costs:
+            return self._energy
+        with self._lock:
+            chunks = outcomes.stored_probabilities(self._amplitudes(), self._num_qubits)
+            varying = scores.mapped(None)
+            return scores.constant + sum(float(each @ varying(part)) for part, each in chunks)
 
     def statevector(self) -> Amplitudes:
         """Return the amplitudes in Qiskit's order, with the phase that the constant gives."""
@@ -63,14 +69,14 @@ class State:
 
     def success_probability(self) -> float:
         """Return the probability of a cost within :func:`tie_tolerance` of the least."""
-        is_least = self._engine.costs.is_least
+        is_least = self._engine.scores.is_least
         with self._lock:
             chunks = outcomes.stored_probabilities(self._amplitudes(), self._num_qubits)
             return min(1.0, float(sum(chances[is_least(part)].sum() for part, chances in chunks)))
 
     def cost_distribution(self) -> tuple[Vector, Vector]:
         """Return the costs that some assignment has, ascending, and their probabilities."""
-        costs, ranks = self._engine.costs.ranking
+        costs, ranks = self._engine.scores.ranking
         distribution = np.zeros(costs.size)
         with self._lock:
             for part, chances in outcomes.stored_probabilities(
@@ -112,10 +118,9 @@ class State:
         Raises:
             TooLargeError: There is no memory for a second state.
         """
-        is_energy = of_cost is None and not mixer_weight
-        return self._gradient(
-            None if is_energy else self._engine.costs.mapped(of_cost), mixer_weight
-        )
+        scores = self._engine.scores
+        is_energy = of_cost is None and not mixer_weight and scores is self._engine.costs
+        return self._gradient(None if is_energy else scores.mapped(of_cost), mixer_weight)
 
     def local_gradient(self, table: Vector) -> Gradient:
         """Return the gradient of a diagonal observable on the lowest qubits, given as its table.

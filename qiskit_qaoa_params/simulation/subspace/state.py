@@ -16,6 +16,7 @@ from qiskit_qaoa_params.ansatz.mixers import Mixer, XYMixer
 from qiskit_qaoa_params.ansatz.vectors import Vector
 from qiskit_qaoa_params.errors import InputError
 from qiskit_qaoa_params.problems import Problem
+from qiskit_qaoa_params.problems.phases.operator import has_phase
 from qiskit_qaoa_params.simulation.memory import check_fits
 
 _BYTES_PER_STRING = 128  # Two states, the costs, and what NumPy makes on the way.
@@ -27,6 +28,7 @@ class Subspace:
     Attributes:
         bits: A row for each string.
         costs: The cost of each.
+        phases: The value of the phase operator on each.
 
     Raises:
         TooLargeError: They do not fit in memory.
@@ -42,6 +44,7 @@ class Subspace:
         check_fits(qubits, _BYTES_PER_STRING + 3 * size + 8 * joined, "an xy subspace as large as")
         self.bits = _strings(size, mixer, [some[0] for some, _ in rotations if len(some) == 1])
         self.costs = problem.terms.costs(self.bits)
+        self.phases = problem.phase.terms.costs(self.bits) if has_phase(problem) else self.costs
         columns = np.ascontiguousarray(self.bits.T)
         pairs = [_joined(*columns[list(some)]) for some, _ in rotations]
         self.pairs, self.starts = np.concatenate(pairs), np.cumsum([0, *map(len, pairs)])
@@ -51,6 +54,12 @@ class Subspace:
     def levels(self) -> tuple[Vector, NDArray[np.intp]]:
         """The distinct costs, and which of them each string has."""
         return np.unique(self.costs, return_inverse=True)
+
+    @cached_property
+    def phase_levels(self) -> tuple[Vector, NDArray[np.intp]]:
+        """The same of the phase operator."""
+        is_cost = self.phases is self.costs
+        return self.levels if is_cost else np.unique(self.phases, return_inverse=True)
 
 
 class SubspaceState:
@@ -111,14 +120,14 @@ class SubspaceState:
             turns = angles.betas[layer] * space.factors
             slopes = unmix(state, adjoint, space.pairs, space.starts, turns)
             gradient.betas[layer] = slopes @ space.factors
-            gradient.gammas[layer] = 2 * ((adjoint.conj() * state).imag * space.costs).sum()
+            gradient.gammas[layer] = 2 * ((adjoint.conj() * state).imag * space.phases).sum()
             back = self._phases(-angles.gammas[layer])
             state *= back
             adjoint *= back
         return gradient
 
     def _phases(self, gamma: float) -> NDArray[np.complex128]:
-        costs, which = self._space.levels
+        costs, which = self._space.phase_levels
         return np.asarray(np.exp(-1j * gamma * costs)[which])
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from qiskit_qaoa_params.ansatz.angles import Angles
 
-_FAINT = 0.2  # Of the ideal lead over a random guess.
+FAINT = 0.2  # Of the ideal lead over a random guess.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,9 +66,9 @@ class Forecast:
 
     def warning(self, depth: int) -> str | None:
         """Say so if the backend would return little more than noise at this depth."""
-        if self.signal(depth) >= _FAINT:
+        if self.signal(depth) >= FAINT:
             return None
-        is_hopeless = self.signal(self.best_depth) < _FAINT
+        is_hopeless = self.signal(self.best_depth) < FAINT
         return (
             f"at depth {depth} {self.backend or 'the device'} would return little more than "
             f"noise: the circuit keeps {self.signal(depth):.0%} of its lead over "

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-import warnings
 from contextlib import suppress
 from typing import Any
 
-from qiskit_qaoa_params.errors import QAOAWarning, TooLargeError
+from qiskit_qaoa_params.errors import TooLargeError
 from qiskit_qaoa_params.evaluators import Estimate, Evaluator, Usage
 from qiskit_qaoa_params.execution import BudgetSpentError, Context
 from qiskit_qaoa_params.execution.dispatcher import Dispatcher
 from qiskit_qaoa_params.execution.dry_run import DryRunEvaluator
 from qiskit_qaoa_params.solver.forecast.curve import Forecast
 from qiskit_qaoa_params.solver.forecast.forecaster import Forecaster, Measurement
+from qiskit_qaoa_params.solver.forecast.outlook import warn_of_noise
 from qiskit_qaoa_params.solver.search import Search
 
 _PROBE_SHARE = 0.1
@@ -49,18 +49,12 @@ def choose_depth(run: Search[Any], dispatcher: Dispatcher) -> Forecast:
     run.set_depth(_pinned(dispatcher, "depth", found.best_depth))
     if run.depth == found.best_depth:
         tracker.note(f"The forecast chose depth {run.depth}.")
-        warn_of_noise(found, run.depth)
+        warn_of_noise(found, run.depth, is_full=run.encoding.phase is None)
     else:
         tracker.note(f"The journal chose depth {run.depth}, by an earlier calibration.")
     for note in found.notes:
         tracker.note(note)
     return found
-
-
-def warn_of_noise(found: Forecast, depth: int) -> None:
-    """Warn if the backend would return little more than noise at this depth."""
-    if warning := found.warning(depth):
-        warnings.warn(warning, QAOAWarning, stacklevel=6)
 
 
 def _probe(

@@ -26,7 +26,9 @@ from qiskit_qaoa_params.solver.forecast.curve import Forecast
 from qiskit_qaoa_params.solver.forecast.damping import Damping, Reading
 from qiskit_qaoa_params.solver.forecast.starts import Starts
 from qiskit_qaoa_params.solver.options import RunOptions
+from qiskit_qaoa_params.solver.phases.choice import OPEN_DEPTHS, choose_phase
 from qiskit_qaoa_params.solver.result import Evaluation
+from qiskit_qaoa_params.strategies.classical.transfer import fitted_objective
 
 if TYPE_CHECKING:
     from qiskit.providers import BackendV2
@@ -54,6 +56,7 @@ def forecast(
     measured: Iterable[tuple[Angles, float] | Evaluation] | None = None,
     evaluator: Evaluator | str | BackendV2 | None = None,
     cost_range: Sequence[float] | None = None,
+    phase: Any = "full",
 ) -> Forecast:
     """Predict a backend's energy against the depth. No job is sent, and the answer is repeatable.
 
@@ -65,6 +68,7 @@ def forecast(
             correct the calibration, or stand in for it. Two depths far apart tell the most.
         evaluator: The backend whose compiled circuits and calibration to read.
         cost_range: The least and the greatest cost, for the ratios of a large problem.
+        phase: The operator in the circuit, as :func:`solve` takes it.
 
     Returns:
         The expected energy at each depth, with and without noise, and the best depth.
@@ -74,13 +78,18 @@ def forecast(
     """
     with closing(as_evaluator(evaluator)) as backend:
         encoding = Encoding.of(as_problem(problem))
-        bounds = RunOptions(cost_range=cost_range).cost_range
-        ideal = Ideal(encoding.compact, backend.methods(encoding.compact), bounds)
+        options = RunOptions(cost_range=cost_range, phase=phase)
         given = (
             None if angles is None else [_fitted(a, encoding) for a in _listed("angles", angles)]
         )
         if given is not None and not 0 < len(given) == len({each.depth for each in given}):
             raise InputError("angles must hold one or more sets of angles, each of another depth")
+        depths = [each.depth for each in given] if given else OPEN_DEPTHS
+        mixer = given[0].mixer if given else X_MIXER
+        aim = fitted_objective("auto", encoding.compact, mixer)
+        choice = choose_phase(options.phase, encoding, backend, mixer, depths, aim)
+        encoding = encoding.with_phase(choice.phase)
+        ideal = Ideal(encoding.compact, backend.methods(encoding.compact), options.cost_range)
         seen = [_measurement(each, encoding) for each in _listed("measured", measured or ())]
         forecaster = Forecaster(encoding.compact, ideal, backend, given=given)
         for each in seen:
@@ -161,6 +170,10 @@ class Forecaster:
             approximation_error=error,
             notes=tuple(notes),
         )
+
+    def signal(self, depth: int) -> float | None:
+        """Return the share of the lead that the calibration leaves, if the backend states one."""
+        return self._signal(self.angles(depth))
 
     def _leads(self, model: Damping, wanted: Collection[int] = ()) -> dict[int, float]:
         """The lead under noise by depth. Default depths stop well past the best one."""
@@ -327,6 +340,10 @@ def _measurement(given: Any, encoding: Encoding) -> Measurement:
     if isinstance(given, Evaluation):
         if given.problem != encoding.problem:
             raise InputError("a measured result is another problem's")
+        if given.phase != encoding.phase:
+            raise InputError(
+                "a measured result has another phase operator; give phase=result.phase"
+            )
         given, error = (given.angles, given.energy), given.energy_error
     if not (isinstance(given, Sequence) and len(given) == 2):
         raise InputError(f"measured takes results and pairs (angles, energy), not {excerpt(given)}")

@@ -7,11 +7,7 @@ import math
 from qiskit_qaoa_params.ansatz.angles import Angles
 from qiskit_qaoa_params.ansatz.mixers import Mixer
 from qiskit_qaoa_params.ansatz.schedules import resampled
-from qiskit_qaoa_params.evaluators import BuiltinEvaluator
-from qiskit_qaoa_params.execution import Context
-from qiskit_qaoa_params.execution.budget import Budget
-from qiskit_qaoa_params.execution.dispatcher import Dispatcher
-from qiskit_qaoa_params.execution.tracker import Tracker
+from qiskit_qaoa_params.execution.context import ClassicalContext
 from qiskit_qaoa_params.problems import Problem
 from qiskit_qaoa_params.strategies import Auto, Transfer
 
@@ -43,10 +39,9 @@ class Starts:
         if depth not in self._fits:
             # With no budget, auto returns its start for a mixer that transfer does not know.
             strategy = Transfer(instances=_INSTANCES) if self._mixer.is_plain else Auto()
-            dispatcher = Dispatcher(Tracker(), 0, Budget(evaluations=0))
-            context = Context(self._problem, BuiltinEvaluator(), dispatcher, self._mixer)
+            context = ClassicalContext(self._problem, self._mixer)
             self._fits[depth] = strategy.find_angles(context, depth)
-            self.evaluations += dispatcher.tracker.spent.classical_evaluations
+            self.evaluations += context.classical_evaluations
             if context.interrupted:
                 raise KeyboardInterrupt
         return self._fits[depth]

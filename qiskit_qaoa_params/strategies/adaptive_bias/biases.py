@@ -32,7 +32,7 @@ def bias_gamma_unit(problem: Problem, *, gentle: bool = False) -> float:
     would scramble the state. The paper's numbers do not suit other costs, which go by their range.
     So does a ``gentle`` search: one without exact gradients gets lost among angles so large.
     """
-    if isinstance(problem, OneInThree) and not gentle:
+    if isinstance(problem.phase, OneInThree) and not gentle:
         return min(1 / problem.typical_weight, _LARGEST_UNIT * gamma_unit(problem))
     return _USUAL_UNIT * gamma_unit(problem)
 

@@ -9,6 +9,7 @@ from qiskit_qaoa_params.ansatz.angles import Angles
 from qiskit_qaoa_params.ansatz.schedules import ramp
 from qiskit_qaoa_params.execution import Context
 from qiskit_qaoa_params.problems import Problem
+from qiskit_qaoa_params.problems.phases.operator import phase_strength
 from qiskit_qaoa_params.strategies.strategy import Strategy
 
 
@@ -25,4 +26,5 @@ class QAAInit(Strategy):
 
 def normalized_ramp(problem: Problem, depth: int) -> Angles:
     """Return the ramp of height 2π on ``C / G_E`` and on ``H_M / 2n``."""
-    return ramp(depth, 2 * math.pi / problem.cost_range, math.pi / problem.num_variables)
+    spread = problem.cost_range * phase_strength(problem)
+    return ramp(depth, 2 * math.pi / spread, math.pi / problem.num_variables)

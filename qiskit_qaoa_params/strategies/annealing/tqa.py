@@ -74,11 +74,11 @@ class TQA(OptimizingStrategy):
         heights = []
         with context.stage("pre-computation", share=0.1):
             for _ in range(self.precompute):
-                instance = source.draw(size, context.rng)
-                ramps, start = ramp_family(instance, depth)
-                parameters = simulated.optimize(context.stand_in(instance), ramps, start, stage="")
+                stand_in = context.stand_in(source.draw(size, context.rng))
+                ramps, start = ramp_family(stand_in.problem, depth)
+                parameters = simulated.optimize(stand_in, ramps, start, stage="")
                 best = ramps.angles(parameters)
-                heights.append([best.gammas[-1] / gamma_unit(instance), best.betas[0]])
+                heights.append([best.gammas[-1] / gamma_unit(stand_in.problem), best.betas[0]])
         # The last γ and the first β are p / (p + 1) of the ramp's heights.
         gamma, beta = np.mean(heights or [[0.5, 0.5]], axis=0) * (depth + 1) / depth
         return ramp(depth, gamma * gamma_unit(problem), beta)

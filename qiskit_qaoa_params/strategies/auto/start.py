@@ -69,7 +69,7 @@ def first_start(
 
 def _ramp(context: Context, depth: int) -> Angles:
     is_local = not (context.mixer.conserved or context.mixer.is_global)
-    scales = Scales.of(context.problem) if is_local else None
+    scales = Scales.of(context.problem.phase) if is_local else None
     if scales is None:
         unit = gamma_unit(context.problem) * gamma_factor(context)
         return ramp(depth, _RAMP_HEIGHT * unit, _RAMP_HEIGHT * beta_factor(context.mixer))

@@ -11,8 +11,13 @@ from qiskit_qaoa_params.ansatz.vectors import Matrix, Vector
 from qiskit_qaoa_params.evaluators import Objective
 from qiskit_qaoa_params.optimizers import gamma_unit
 from qiskit_qaoa_params.problems import Problem
+from qiskit_qaoa_params.problems.phases.operator import has_phase
 from qiskit_qaoa_params.strategies.classical.stand_ins import StandIns
-from qiskit_qaoa_params.strategies.classical.trial_ramps import gamma_scale, trial_ramps
+from qiskit_qaoa_params.strategies.classical.trial_ramps import (
+    gamma_scale,
+    trial_ramps,
+    typical_ramp,
+)
 
 FEW = 8
 """The stand-ins that it takes to find a valley and its curvature."""
@@ -40,11 +45,20 @@ class Fit:
         self, problem: Problem, depth: int, objective: Objective | None, mixer: Mixer = X_MIXER
     ) -> None:
         self.problem, self.objective, self._mixer = problem, objective, mixer
-        self.best = self.ramp = trial_ramps(problem, depth, [1.3], [0.6], [1], mixer=mixer)[0]
+        self.best = self.ramp = typical_ramp(problem, depth, mixer)
 
     @property
     def _sign(self) -> int:
         return -1 if self.objective is None else 1
+
+    @property
+    def _is_geometric(self) -> bool:
+        """Whether to raise the geometric mean of the success probabilities.
+
+        A lighter phase operator often has another optimum than its cost. The plain mean would bet
+        all on that one, and so fail on most instances.
+        """
+        return self.objective is None and has_phase(self.problem)
 
     def is_clearly_better(self, stand_ins: StandIns, angles: Angles, *, than: Angles) -> bool:
         """Tell whether the other angles lose much of the lead that these have over a guess."""
@@ -80,7 +94,9 @@ class Fit:
         self._descend(stand_ins, self._splines(knots), design, curvature, steps=_MAX_STEPS)
 
     def _loss(self, stand_ins: StandIns, angles: Angles, count: int | None = FEW) -> float:
-        return self._sign * float(stand_ins.values(angles, self.objective, count).mean())
+        values = stand_ins.values(angles, self.objective, count)
+        mean = np.exp(np.log(values + _FLOOR).mean()) if self._is_geometric else values.mean()
+        return self._sign * float(mean)
 
     def _splines(self, knots: int) -> LinearSchedule:
         factor = gamma_scale(self.problem, X_MIXER) / gamma_scale(self.problem, self._mixer)
@@ -116,6 +132,12 @@ class Fit:
 
         each_size = [each.num_variables for each in stand_ins.problems[: len(design)]]
         sizes, groups, counts = np.unique(each_size, return_inverse=True, return_counts=True)
+        if self._is_geometric:
+            sizes, groups, counts = (
+                np.array(each_size),
+                np.arange(len(design)),
+                np.ones_like(groups),
+            )
         floors = _FLOOR if self.objective else np.minimum(_FLOOR, 4 * 0.5**sizes)
 
         def loss(weights: Vector) -> tuple[float, Vector]:

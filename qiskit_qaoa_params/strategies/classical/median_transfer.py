@@ -30,8 +30,10 @@ def median_angles(
     source, ends = LookAlikes(problem), []
     with context.stage("small instances"):
         for _ in range(instances):
-            instance = source.draw(size, context.rng)
-            stretch = np.repeat([gamma_unit(instance) / gamma_unit(problem), 1.0], start.depth)
+            stand_in = context.stand_in(source.draw(size, context.rng))
+            stretch = np.repeat(
+                [gamma_unit(stand_in.problem) / gamma_unit(problem), 1.0], start.depth
+            )
             rescaled = LinearSchedule(stretch[:, np.newaxis] * schedule.basis)
-            ends.append(search.optimize(context.stand_in(instance), rescaled, first, stage=""))
+            ends.append(search.optimize(stand_in, rescaled, first, stage=""))
     return schedule.angles(np.median(ends or [first], axis=0))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from copy import copy
 from dataclasses import dataclass
 from typing import Literal
 
@@ -14,6 +15,7 @@ from qiskit_qaoa_params.ansatz.vectors import Vector
 from qiskit_qaoa_params.errors import InputError
 from qiskit_qaoa_params.execution import Context
 from qiskit_qaoa_params.optimizers import gamma_unit
+from qiskit_qaoa_params.problems.phases.operator import has_phase
 from qiskit_qaoa_params.problems.stand_ins.look_alikes import LookAlikes
 from qiskit_qaoa_params.simulation.proxy import (
     Ensemble,
@@ -76,6 +78,10 @@ class Proxy(Strategy):
     def find_angles(self, context: Context, depth: int) -> Angles:
         """Return the angles that are best for the model (Algorithm 3)."""
         problem = context.problem
+        if has_phase(problem) and self.model != "median-transfer":
+            context.note("The proxy models the phase operator alone, as if that were the cost.")
+            context = copy(context)
+            context.problem = problem = problem.phase
         unit = gamma_unit(problem)
         start = resampled(self.start or Angles(unit * _FIRST_GAMMAS, _FIRST_BETAS), depth)
         schedule = self._schedule(depth, unit)

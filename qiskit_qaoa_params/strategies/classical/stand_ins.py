@@ -18,6 +18,7 @@ from qiskit_qaoa_params.ansatz.vectors import Matrix, Vector
 from qiskit_qaoa_params.evaluators import MEAN, Objective
 from qiskit_qaoa_params.execution import BudgetSpentError, Context
 from qiskit_qaoa_params.problems import Problem
+from qiskit_qaoa_params.problems.phases.likeness import Likeness
 from qiskit_qaoa_params.problems.stand_ins.mean_field import TRANSVERSE_FIELDS, mean_field_traits
 from qiskit_qaoa_params.problems.stand_ins.traits import traits
 from qiskit_qaoa_params.problems.terms import assignments
@@ -61,6 +62,7 @@ class StandIns:
         mixer: Mixer = X_MIXER,
     ) -> None:
         scale = gamma_scale(problem, mixer.for_problem(problem)) if rescaled else None
+        drawn = map(Likeness(problem).given_to, drawn)
         members = (_Member(each, mixer.for_problem(each), scale) for each in drawn)
         self._members = [each for each in members if each.highest - each.lowest > each.tolerance]
         self._context, self._problem = context, problem

@@ -189,7 +189,7 @@ class Trained(Strategy):
 
     def _scaled(self, problem: Problem, mixer: Mixer, depth: int) -> Angles:
         scales, angles = (
-            Scales.of(problem) if self.balances else None,
+            Scales.of(problem.phase) if self.balances else None,
             resampled(self.angles, depth),
         )
         if self.scale:

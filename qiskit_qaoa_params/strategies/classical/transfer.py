@@ -11,6 +11,7 @@ from qiskit_qaoa_params.errors import TooLargeError
 from qiskit_qaoa_params.evaluators import MEAN, SUCCESS, Objective, as_objective
 from qiskit_qaoa_params.execution import Context
 from qiskit_qaoa_params.problems import ConstrainedModel, Formula, Problem
+from qiskit_qaoa_params.problems.phases.operator import has_phase
 from qiskit_qaoa_params.problems.scales import Scales
 from qiskit_qaoa_params.problems.stand_ins.resemblance import differences
 from qiskit_qaoa_params.simulation.statevector.costs import is_symmetric
@@ -57,7 +58,7 @@ class Transfer(Strategy):
     def fit(self, context: Context, depth: int) -> tuple[Angles, StandIns | None]:
         """Return the schedule, and the stand-ins if it could be fitted on any."""
         problem = context.problem
-        if (scales := Scales.of(problem)) is None:
+        if has_phase(problem) or (scales := Scales.of(problem)) is None:
             return self._fit(context, problem, depth).reported(context)
         balanced = self._fit(context, scales.balanced, depth)
         angles, has_one_scale = scales.angles_like(balanced.angles), False

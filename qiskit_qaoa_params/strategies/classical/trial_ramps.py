@@ -40,7 +40,7 @@ def trial_ramps(
         mixer: It sets the units of γ and β too. The angles that come back do not carry it.
     """
     # Where terms are so rare that a flip seldom meets one, each term's own phase sets the unit.
-    least = problem.typical_weight * 2 / math.pi if mixer.is_product else 0
+    least = problem.phase.typical_weight * 2 / math.pi if mixer.is_product else 0
     flip, height = max(gamma_scale(problem, mixer), least), beta_factor(mixer)
     time = (np.arange(depth) + 0.5) / depth
     rises = [0.5 + slope * (time - 0.5) for slope in slopes][: None if depth > 1 else 1]
@@ -48,12 +48,18 @@ def trial_ramps(
     return [Angles(gamma * rise / flip, height * beta * (1 - rise)) for gamma, beta, rise in grid]
 
 
+def typical_ramp(problem: Problem, depth: int, mixer: Mixer) -> Angles:
+    """Return the one ramp that is fair on most problems. It does not carry the mixer."""
+    return trial_ramps(problem, depth, [1.3], [0.6], [1], mixer=mixer)[0]
+
+
 def gamma_scale(problem: Problem, mixer: Mixer) -> float:
-    """Return about what one step of the mixer changes the cost by. Good γ are near its inverse.
+    """Return about what one step of the mixer changes the phase by. Good γ are near its inverse.
 
     A step is one flip, or for the Grover mixer a jump to any string. An XY mixer keeps a part of
     the cost constant, so its steps are judged from the spread of the strings that it reaches.
     """
+    problem = problem.phase
     if not (mixer.conserved or mixer.is_global):
         return flip_change(problem)
     size = problem.num_variables

@@ -57,7 +57,7 @@ class Bilinear(BoundedStrategy):
 
 def highest_angles(problem: Problem) -> tuple[float, float]:
     """Return the upper bounds on γ and on β. The lower ones are 0."""
-    weight = problem.typical_weight
+    weight = problem.phase.typical_weight
     if isinstance(problem, MaxCut) and len({edge.weight for edge in problem.edges}) == 1:
         return math.pi / weight, math.pi / 2
     # Without the symmetries of an unweighted cut, half a period is not enough.

@@ -28,7 +28,7 @@ class Interp(DeepeningStrategy):
         if self.init == "ramp":
             return super()._first(context, depth)
         # The paper draws the parameters of one layer, for a cost whose terms weigh 1.
-        layer = self._schedule(1, 1 / context.problem.typical_weight)
+        layer = self._schedule(1, 1 / context.problem.phase.typical_weight)
         return self._grown(context, [layer.angles(context.rng.uniform(0, 2 * math.pi, 2))], depth)
 
     def _grown(self, context: Context, optima: list[Angles], depth: int) -> Angles:

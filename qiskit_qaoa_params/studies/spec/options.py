@@ -1,4 +1,4 @@
-"""The options of a study's runs: those that hold for all, and the mixers and penalties."""
+"""The options of a study's runs: those that hold for all, and those that are swept."""
 
 from __future__ import annotations
 
@@ -9,13 +9,15 @@ from typing import Any
 from qiskit_qaoa_params.ansatz.mixers import MIXERS, Mixer
 from qiskit_qaoa_params.errors import InputError, excerpt
 from qiskit_qaoa_params.evaluators.evaluator import MAX_SHOTS
+from qiskit_qaoa_params.formats import digest
 from qiskit_qaoa_params.formats.families import tables
 from qiskit_qaoa_params.formats.families.instances import Instance
 from qiskit_qaoa_params.formats.families.tables import Table, within
+from qiskit_qaoa_params.problems import Problem
 from qiskit_qaoa_params.problems.constrained.model import with_penalty
 from qiskit_qaoa_params.solver.options import RunOptions
 
-KEYS = ("mixers", "penalties", "readout_shots", "local_search")
+KEYS = ("mixers", "penalties", "phases", "readout_shots", "local_search")
 
 _LISTS = ("groups", "values")  # Options that are lists themselves, and so sweep nothing.
 
@@ -42,7 +44,7 @@ class Variant:
 
 
 def variants(table: Table) -> list[Variant]:
-    """Return one for each mixer and each penalty of a spec."""
+    """Return one for each mixer, each penalty and each phase operator of a spec."""
     readout = table.get("readout_shots")
     shots = None if readout is None else tables.count("readout_shots", readout, 0, MAX_SHOTS)
     common = RunOptions(readout_shots=shots, local_search=table.get("local_search", False))
@@ -52,14 +54,19 @@ def variants(table: Table) -> list[Variant]:
         )
     with within("penalties"):
         penalties = dict(map(_penalty, tables.listed(table.get("penalties"))))
+    with within("phases"):
+        phases = dict(map(_phase, tables.listed(table.get("phases"))))
     return [
         Variant(
-            replace(common, mixer=mixer),
+            replace(common, mixer=mixer, phase=phase),
             penalty,
-            f" mixer={name}" * (len(mixers) > 1) + f" penalty={size}" * (len(penalties) > 1),
+            f" mixer={name}" * (len(mixers) > 1)
+            + f" penalty={size}" * (len(penalties) > 1)
+            + f" phase={how}" * (len(phases) > 1),
         )
         for name, mixer in mixers.items()
         for size, penalty in penalties.items()
+        for how, phase in phases.items()
     ]
 
 
@@ -76,6 +83,11 @@ def _mixers(entry: Any) -> Iterator[tuple[str, Mixer | None]]:
         except TypeError as error:
             raise InputError(f"the mixer {name} cannot be made: {error}") from None
         yield label or tables.described(name, one | whole), mixer
+
+
+def _phase(entry: Any) -> tuple[str, str | Problem]:
+    phase = RunOptions(phase=entry).phase
+    return (phase if isinstance(phase, str) else f"own {digest(phase.to_dict())[:6]}"), phase
 
 
 def _penalty(entry: Any) -> tuple[str, float | None]:

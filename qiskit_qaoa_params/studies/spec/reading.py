@@ -23,6 +23,7 @@ from qiskit_qaoa_params.formats.families.tables import Table, within
 from qiskit_qaoa_params.formats.text.decoding import decode
 from qiskit_qaoa_params.formats.text.files import FilePath, display_name, read_bytes
 from qiskit_qaoa_params.problems import MaxCut
+from qiskit_qaoa_params.problems.phases.operator import FULL
 from qiskit_qaoa_params.solver.options import RunOptions
 from qiskit_qaoa_params.solver.plan import Planning
 from qiskit_qaoa_params.studies.spec import options
@@ -41,6 +42,7 @@ _SPELLINGS = {
     "strategy": "strategies",
     "mixer": "mixers",
     "penalty": "penalties",
+    "phase": "phases",
     "depth": "depths",
     "seed": "seeds",
     "backend": "backends",
@@ -85,9 +87,10 @@ def _spec(content: Mapping[str, Any], text: str, folder: Path) -> Spec:
     all_backends = _axis(table, "backends", lambda entry: backends(entry, flags))
     all_budgets = _axis(table, "budgets", lambda entry: budgets(entry, limits))
     totals = _totals(table, all_backends)
+    checked_options = replace(all_variants[0].options, phase=FULL)  # A trial problem is used.
     for backend in all_backends:
         with within(f"the backend {excerpt(backend.label, 80)}"):
-            _check_runs_on(backend, all_strategies, all_budgets, all_variants[0].options)
+            _check_runs_on(backend, all_strategies, all_budgets, checked_options)
     for entry, variant in itertools.product(all_strategies, all_variants):
         entry.strategy.check_mixer(entry.strategy.mixer_for(variant.options.mixer))
     all_instances = _axis(table, "problems", lambda entry: instances(entry, folder))

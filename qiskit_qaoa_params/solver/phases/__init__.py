@@ -1,0 +1,1 @@
+"""A run's phase operator: ``choice`` finds it, and ``rival`` scores the fields alone beside it."""
