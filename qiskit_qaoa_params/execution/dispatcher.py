@@ -129,9 +129,11 @@ class Dispatcher:
 
     def run(self, evaluator: Evaluator, request: Request, *, asked: bool = True) -> list[Estimate]:
         """Return the estimates for one job. They count as evaluations if a strategy ``asked``."""
+        request = replace(request, seed=self.seed, number=self._jobs + 1)
+        if parts := self.replay.parts(evaluator, request):
+            return [each for part in parts for each in self.run(evaluator, part, asked=asked)]
         evaluations = Usage(evaluations=len(request.batch) if asked else 0)
         price = self.price(evaluator, request)
-        request = replace(request, seed=self.seed, number=self._jobs + 1)
         # Each step may book jobs that have left the course, so the budget is asked after each.
         self._require(evaluator, request, price + evaluations)
         if self.replay.catch_up(request.number):

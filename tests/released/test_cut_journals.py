@@ -8,6 +8,7 @@ import pytest
 
 import qiskit_qaoa_params as qp
 from tests import reference
+from tests.walk import Walk
 
 PROBLEM = qp.MaxCut([(0, 2), (0, 3), (0, 5), (1, 2), (1, 4), (1, 5), (2, 3), (3, 4), (4, 5)])
 STRATEGIES = {
@@ -93,3 +94,19 @@ def test_changed_steps_reuse_what_matches_and_count_the_rest(tmp_path):
     assert any("steps have changed" in note for note in result.notes)
     assert resume(journal, Changed()) == (result, 0)
     assert shots_in(journal) == 400
+
+
+@pytest.mark.parametrize("kept", [1, 2, 3, 4])
+def test_batches_that_a_lower_limit_split_are_not_paid_for_again(kept, tmp_path):
+    journal, strategy = tmp_path / "journal", Walk(steps=2, width=5)
+    limited = qp.evaluator_for("builtin", shots=8)
+    limited.max_batch = lambda request: 2
+    how = {"max_shots": 400, "readout_shots": 16, "journal": journal, "seed": 1}
+    qp.solve(PROBLEM, strategy, 2, evaluator=limited, **how)
+    lines = journal.read_text().splitlines(keepends=True)
+    replies = [number for number, line in enumerate(lines) if "reply" in json.loads(line)]
+    journal.write_text("".join(lines[: replies[kept - 1] + 1]))
+    held = shots_in(journal)
+    result, drawn = resume(journal, strategy)
+    assert held + drawn == result.ledger.shots == 2 * 5 * 8 + 16
+    assert resume(journal, strategy) == (result, 0)

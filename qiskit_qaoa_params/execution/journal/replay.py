@@ -31,6 +31,19 @@ class Replay:
         self._book(records)
         return bool(records)
 
+    def parts(self, evaluator: Evaluator, request: Request) -> tuple[Request, Request] | None:
+        """Split the request, if the journal's next job holds only the start of its batch.
+
+        That job was sent under a lower limit on a job's circuits, and must not be paid for again.
+        """
+        record = self._journal.course.ahead.get(request.number)
+        if record is None or not 0 < (size := len(record.batch)) < len(request.batch):
+            return None
+        start, rest = (
+            replace(request, batch=b) for b in (request.batch[:size], request.batch[size:])
+        )
+        return (start, rest) if record.fits(evaluator, start) else None
+
     def follow(self, evaluator: Evaluator, request: Request, readout: Usage) -> None:
         """Fork, unless the journal's course has this request next or has nothing more."""
         course = self._journal.course
