@@ -1,8 +1,11 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 import qiskit_ibm_runtime
 from qiskit import transpile
-from qiskit.primitives import BackendEstimatorV2
+from qiskit.primitives import BackendEstimatorV2, BackendSamplerV2
+from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.quantum_info import DensityMatrix
 from qiskit_aer.noise import NoiseModel, ReadoutError
 from qiskit_aer.primitives import SamplerV2
@@ -94,12 +97,27 @@ def test_matrix_product_states_pass_the_statevectors_limit():
     assert found.energy == pytest.approx(-0.75 * 44)
 
 
-def test_batches_are_split_at_the_backends_limit():
-    spy = SpySampler(FakeDeviceSampler(FakeManilaV2()))
-    most = FakeManilaV2().configuration().max_experiments
+class Limited(GenericBackendV2):
+    max_circuits = 3
+
+    def configuration(self):
+        return SimpleNamespace(max_shots=10)
+
+
+def test_another_providers_limits_hold():
+    spy = SpySampler(BackendSamplerV2(backend=Limited(2, seed=1)))
     context, tracker = open_context(qp.Sat([[1]]), qp.SamplerEvaluator(spy, shots=1))
-    assert len(context.evaluate([ANGLES] * (most + 2))) == most + 2
-    assert ([pub.size for pub in spy.pubs], tracker.spent.jobs) == ([most, 2], 2)
+    assert len(context.evaluate([ANGLES] * 5)) == 5
+    assert ([pub.size for pub in spy.pubs], tracker.spent.jobs) == ([3, 2], 2)
+    with pytest.raises(qp.InputError, match="at most 10 shots"):
+        qp.evaluate(qp.Sat([[1]]), ANGLES, evaluator=qp.SamplerEvaluator(spy, shots=11))
+
+
+def test_a_fake_device_has_the_limits_of_the_service_and_not_those_that_it_states():
+    stated, problem = FakeManilaV2().configuration(), qp.Sat([[1]])
+    evaluator = qp.evaluator_for("fake_manila", shots=stated.max_shots + 1)
+    assert qp.evaluate(problem, ANGLES, evaluator=evaluator).ledger.shots > stated.max_shots
+    assert evaluator.max_batch(qp.Request(problem, (ANGLES,), 2000)) == 5000
 
 
 @pytest.mark.parametrize(("mode", "kind"), [("job", None), ("batch", Batch), ("session", Session)])
@@ -150,7 +168,6 @@ NOISE = qp.depolarizing_noise(readout=0.1)
         ("aer", {"noise_model": 0.1}, "one of Aer's"),
         ("aer", {"noise_model": NOISE, "method": "statevector"}, "give a number of shots"),
         ("fake_manila", {"options": {"twirlin": {}}}, "Sampler option 'twirlin'"),
-        ("fake_manila", {"shots": 100_001}, "at most 100,000 shots"),
         ("fake_armonk", {}, "needs 4 qubits, but the backend has 1"),
         ("fake_torino", {"primitive": "estimator"}, "local Estimator on all 133 qubits"),
         (7, {}, "a backend or a backend's name"),

@@ -62,11 +62,6 @@ def request_token(http: Any) -> None:
     _get(http, "auth.tm.request_token")()
 
 
-def fresh_configuration(backend: BackendV2) -> dict[str, Any]:
-    """Return a device's configuration as the service has it now. The backend is left as it is."""
-    return dict(_call(backend, "backend_configuration")(backend.name, refresh=True))
-
-
 def device_names(client: Any) -> list[str]:
     """Return the devices of an instance, and raise what goes wrong. The service only logs that."""
     return [each["name"] for each in _get(client, "list_backends")()]

@@ -115,7 +115,6 @@ class Runtime:
         with self._connected():
             mode = self.sessions.for_job(request.max_run_seconds)
             if self.service:
-                self.service.forget_limits()
                 # Alone, the client would look the device up again, perhaps in another instance.
                 mode = mode or Batch(self._backend, create_new=False)
             with internals.running_in(self._primitive, mode), self._options_for(request):
@@ -146,8 +145,6 @@ class Runtime:
         """Close the session that was opened here, which is charged for as long as it is open."""
         with self._connected():
             self.sessions.close()
-        if self.service:
-            self.service.forget_limits()
 
     @property
     def _working(self) -> list[int] | None:

@@ -1,4 +1,4 @@
-"""IBM's service behind one device: its jobs, its meters and its limits."""
+"""IBM's service behind one device: its jobs and its meters."""
 
 from __future__ import annotations
 
@@ -37,8 +37,6 @@ class Service:
         self.connected = Connection(self._service)
         self._jobs: dict[str, RuntimeJobV2] = {}
         self._jobs_of: dict[str, dict[str, float | None]] = {}  # By meter, each job's seconds.
-        self._configuration: dict[str, Any] = backend.configuration().to_dict()
-        self._is_stale = True
 
     @property
     def plan(self) -> str | None:
@@ -47,18 +45,6 @@ class Service:
             plans = {each["crn"]: each["plan"] for each in self._service.instances()}
             return str(plans[self._instance])
         return None
-
-    def limit(self, name: str) -> int | None:
-        """Return one of the device's limits. It is read afresh for each run and after each job."""
-        if self._is_stale:
-            self._is_stale = False
-            with suppress(Exception), self.connected():  # The last that is known will do.
-                self._configuration = internals.fresh_configuration(self._backend)
-        return self._configuration.get(name)
-
-    def forget_limits(self) -> None:
-        """Have them read again."""
-        self._is_stale = True
 
     def find(self, ticket: Ticket) -> RuntimeJobV2 | None:
         """Return the job of a ticket, if there is one."""

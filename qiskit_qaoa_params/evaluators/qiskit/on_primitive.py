@@ -120,7 +120,7 @@ class PrimitiveEvaluator(GateEvaluator, ABC):
         duration = self.footprint(request).seconds
         usage = self._plain_price(request)
         shots = self._shots_with_mitigation(request) or usage.shots
-        if primitive.service and len(request.batch) == 1 and shots > _MAX_EXECUTIONS:
+        if primitive.is_ibm_device and len(request.batch) == 1 and shots > _MAX_EXECUTIONS:
             raise TooLargeError(
                 f"one value takes {shots:,} shots with mitigation, and a job on IBM's service at "
                 f"most {_MAX_EXECUTIONS:,}"
@@ -133,13 +133,15 @@ class PrimitiveEvaluator(GateEvaluator, ABC):
         """Return how many sets of angles one job can hold."""
         bases = 2 if request.mixer_energy else 1
         most = self._primitive.max_circuits(request.shots) // bases
-        if self._primitive.service:
+        if self._primitive.is_ibm_device:
             single = replace(request, batch=request.batch[:1])
-            one, two = (self._shots_with_mitigation(single * copies) or 0 for copies in (1, 2))
-            values = bases * self._compiler.compile(request).circuit.num_parameters
-            most = min(
-                most, 1 + (_MAX_EXECUTIONS - one) // (two - one), _MAX_VALUES // max(values, 1)
+            one, two = (
+                self._shots_with_mitigation(each) or self._plain_price(each).shots
+                for each in (single, single * 2)
             )
+            values = bases * self._compiler.compile(request).circuit.num_parameters
+            by_shots = 1 + (_MAX_EXECUTIONS - one) // max(two - one, 1)
+            most = min(most, by_shots, _MAX_VALUES // max(values, 1))
         return max(1, most)
 
     def submit(self, request: Request) -> Job:

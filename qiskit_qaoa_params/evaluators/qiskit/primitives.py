@@ -97,6 +97,11 @@ class Primitive:
         return comes_from(self.backend, "qiskit_ibm_runtime.fake_provider")
 
     @property
+    def is_ibm_device(self) -> bool:
+        """Whether its backend is one of IBM's, real or fake, whose jobs have the same limits."""
+        return self.remote or self.is_fake_device
+
+    @property
     def is_reference(self) -> bool:
         """Whether it is one of Qiskit's reference primitives, or of ours, which act alike."""
         reference = StatevectorEstimator | StatevectorSampler
@@ -183,8 +188,10 @@ class Primitive:
 
     def check_shots(self, shots: int | None) -> None:
         """Refuse more shots for one circuit than the backend takes."""
-        most = self._limit("max_shots")
-        if most and shots and shots > most and not comes_from(self.backend, "qiskit_aer"):
+        if self.is_ibm_device or comes_from(self.backend, "qiskit_aer"):
+            return  # They state a limit, but do not enforce it.
+        most = getattr(self._configuration, "max_shots", None)
+        if most and shots and shots > most:
             raise InputError(f"{self.name} takes at most {most:,} shots a circuit, not {shots:,}")
 
     def max_circuits(self, shots: int | None) -> int:
@@ -193,11 +200,7 @@ class Primitive:
         is_noisy_aer = self.simulated and not self.ideal and self.backend is not None
         if is_noisy_aer and (shots or 0) > AER_SEED_STRIDE:
             return 1
-        limits = (
-            getattr(self.backend, "max_circuits", None),
-            self._limit("max_experiments"),
-        )
-        return min((int(limit) for limit in limits if limit), default=sys.maxsize)
+        return int(getattr(self.backend, "max_circuits", None) or sys.maxsize)
 
     @contextmanager
     def seeded(self, rng: np.random.Generator) -> Iterator[None]:
@@ -224,11 +227,6 @@ class Primitive:
     def _configuration(self) -> Any:
         configuration = getattr(self.backend, "configuration", None)
         return configuration() if callable(configuration) else None
-
-    def _limit(self, name: str) -> int | None:
-        return (
-            self.service.limit(name) if self.service else getattr(self._configuration, name, None)
-        )
 
     def _seed_access(self) -> tuple[Any, Callable[[Any], None]] | None:
         """The primitive's seed and how to set it. Each family keeps it somewhere else."""

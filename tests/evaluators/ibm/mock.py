@@ -171,7 +171,6 @@ class Mock:
         program, _ = converter.decoder(converter.model.model_validate(request["params"]))
         shots = program.shots * sum(item.size() for item in program.items)
         self._require(shots <= 10_000_000, "executions")
-        self._require(program.shots <= self.configuration["max_shots"], "max_shots")
         for item in program.items:
             used = {item.circuit.find_bit(q).index for gate in item.circuit for q in gate.qubits}
             self._require(not used & self.faulty, "faulty qubit")

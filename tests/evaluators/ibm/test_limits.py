@@ -57,15 +57,11 @@ def test_a_job_is_split_by_its_shots_with_mitigation(ibm, monkeypatch):
     assert_is_the_bill(result, ibm)
 
 
-def test_a_devices_limits_are_read_afresh(ibm):
-    evaluator = sampler(ibm.device())
-    ibm.configuration["max_experiments"] = 2
-    solve(evaluator, steps=1)
-    assert [job.shots for job in ibm.jobs.values()] == [100, 50, 100]
-    ibm.configuration["max_shots"] = 40
-    with pytest.raises(qp.InputError, match="at most 40 shots"):
-        solve(evaluator)
-    assert not ibm.violations
+def test_the_limits_that_a_device_only_states_are_ignored(ibm):
+    ibm.configuration |= {"max_experiments": 2, "max_shots": 40}
+    result = solve(steps=1)
+    assert [job.shots for job in ibm.jobs.values()] == [150, 100]
+    assert_is_the_bill(result, ibm)
 
 
 @pytest.mark.parametrize("primitive", ["sampler", "estimator"])
