@@ -18,9 +18,12 @@ from qiskit.primitives.containers import ObservablesArray
 from qiskit.quantum_info import Operator, SparseObservable
 
 from qiskit_qaoa_params.ansatz.vectors import Vector
+from qiskit_qaoa_params.primitives.channels import has_channels
 from qiskit_qaoa_params.primitives.steps import has_own_matrix, is_all_ones_phase
 
 _MAX_MATRIX_QUBITS = 10
+# Up to here a density matrix is no larger than Aer's 1,024 trajectories together.
+_MAX_DENSITY_QUBITS = 10
 
 
 def estimate(
@@ -32,10 +35,16 @@ def estimate(
     """Return each observable's mean at one parameter set."""
     from qiskit_aer.primitives import EstimatorV2
 
-    estimator = EstimatorV2(options={"run_options": {"seed_simulator": _seed(rng)}})
+    is_mixed = circuit.num_qubits <= _MAX_DENSITY_QUBITS and has_channels(circuit)
+    method = "density_matrix" if is_mixed else "automatic"
+    options = {"backend_options": {"method": method}, "run_options": {"seed_simulator": _seed(rng)}}
+    estimator = EstimatorV2(options=options)
     # Aer takes Pauli terms only, and no projectors.
     paulis = ObservablesArray([observable.as_paulis() for observable in observables])
-    pub = _native(circuit.assign_parameters(values)), paulis
+    pub = (
+        _native(circuit.assign_parameters(values), _names(method if is_mixed else "statevector")),
+        paulis,
+    )
     return np.asarray(estimator.run([pub]).result()[0].data.evs)
 
 
@@ -46,7 +55,8 @@ def sample(
     from qiskit_aer.primitives import SamplerV2
 
     sampler = SamplerV2(default_shots=shots, seed=_seed(rng))
-    return sampler.run([_native(circuit.assign_parameters(values))]).result()[0].data
+    native = _native(circuit.assign_parameters(values), _names("statevector"))
+    return sampler.run([native]).result()[0].data
 
 
 def noisy_bits(
@@ -67,27 +77,28 @@ def _seed(rng: np.random.Generator) -> int:
     return int(rng.integers(1 << 48))
 
 
-def _native(circuit: QuantumCircuit) -> QuantumCircuit:
+def _native(circuit: QuantumCircuit, names: frozenset[str]) -> QuantumCircuit:
     native = circuit.copy_empty_like()
     for instruction in circuit.data:
         operation, qubits, clbits = instruction.operation, instruction.qubits, instruction.clbits
         if instruction.is_control_flow():
-            native.append(operation.replace_blocks(map(_native, operation.blocks)), qubits, clbits)
-        elif _is_native(instruction):
+            blocks = [_native(block, names) for block in operation.blocks]
+            native.append(operation.replace_blocks(blocks), qubits, clbits)
+        elif _is_native(instruction, names):
             native.append(instruction)
         elif _goes_as_matrix(instruction):
             native.unitary(Operator(operation), qubits)
         else:
-            native.compose(_native(operation.definition), qubits, clbits, inplace=True)
+            native.compose(_native(operation.definition, names), qubits, clbits, inplace=True)
     return native
 
 
-def _is_native(instruction: CircuitInstruction) -> bool:
+def _is_native(instruction: CircuitInstruction, names: frozenset[str]) -> bool:
     operation = instruction.operation
     if instruction.is_standard_gate():
-        return instruction.name in _names()
+        return instruction.name in names
     if isinstance(operation, Gate):
-        return is_all_ones_phase(operation) and operation.name == "mcphase"
+        return is_all_ones_phase(operation) and operation.name in names & {"mcphase"}
     # Measurements, resets, barriers, channels and the like.
     return isinstance(operation, Instruction) and operation.definition is None
 
@@ -100,7 +111,7 @@ def _goes_as_matrix(instruction: CircuitInstruction) -> bool:
 
 
 @cache
-def _names() -> frozenset[str]:
+def _names(method: str) -> frozenset[str]:
     from qiskit_aer import AerSimulator
 
-    return frozenset(AerSimulator(method="statevector").operation_names)
+    return frozenset(AerSimulator(method=method).operation_names)

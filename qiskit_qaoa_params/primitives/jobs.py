@@ -74,8 +74,21 @@ class PreparedPub(Snapshot):
 
 def unmeasured(circuit: QuantumCircuit) -> QuantumCircuit:
     """Return the circuit without its final measurements, which an Estimator does not mean."""
-    is_measured = "measure" in circuit.count_ops()
-    return circuit.remove_final_measurements(inplace=False) if is_measured else circuit
+    if "measure" not in circuit.count_ops():
+        return circuit
+    if not circuit.has_control_flow_op():
+        return circuit.remove_final_measurements(inplace=False)
+    # Qiskit would also remove one whose bit a later condition reads.
+    kept, needed = [], set[Any]()
+    for each in reversed(circuit.data):
+        bits = {*each.qubits, *each.clbits}
+        if each.name not in ("measure", "barrier") or bits & needed:
+            kept.append(each)
+            needed |= bits
+    shorter = circuit.copy_empty_like()
+    for each in reversed(kept):
+        shorter.append(each)
+    return shorter
 
 
 def submit(tasks: Iterable[Task], seed: Seed) -> PrimitiveJob:

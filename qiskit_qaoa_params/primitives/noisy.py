@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 from copy import deepcopy
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from qiskit.circuit import Barrier, Delay, Measure
 
 from qiskit_qaoa_params.ansatz.vectors import Matrix
 from qiskit_qaoa_params.primitives import aer
+from qiskit_qaoa_params.primitives.channels import compiled_around
 from qiskit_qaoa_params.simulation.noise.gates import UnsupportedError
 from qiskit_qaoa_params.simulation.noise.simulator import NoisyCircuit
 from qiskit_qaoa_params.simulation.noise.sources import Noise, places_of
@@ -23,12 +25,7 @@ class NoisyWork:
 
     def __init__(self, circuit: QuantumCircuit, noise: Noise) -> None:
         self._parameters = list(circuit.parameters)
-        if not all(noise.takes(*place) for place in places_of(circuit, by_label=False)):
-            # Only routing needs more than a translation, which would cancel the user's own gates.
-            level = int(noise.target.build_coupling_map() is not None)
-            circuit = transpile(
-                circuit, target=noise.target, optimization_level=level, seed_transpiler=0
-            )
+        circuit = compiled_around(circuit, partial(_compiled, noise))
         noise.warn_of_unmet(circuit)
         self._circuit, self._model = noise.applied(deepcopy(circuit))
         self._columns = [self._parameters.index(each) for each in self._circuit.parameters]
@@ -78,3 +75,11 @@ class NoisyCircuits:
         if all(isinstance(each, Barrier | Delay | Measure) for each in others):
             self._recent.appendleft((key, work))
         return work
+
+
+def _compiled(noise: Noise, circuit: QuantumCircuit) -> QuantumCircuit:
+    if all(noise.takes(*place) for place in places_of(circuit, by_label=False)):
+        return circuit
+    # Only routing needs more than a translation, which would cancel the user's own gates.
+    level = int(noise.target.build_coupling_map() is not None)
+    return transpile(circuit, target=noise.target, optimization_level=level, seed_transpiler=0)
