@@ -134,8 +134,9 @@ def test_runtimes_modes_and_options_in_local_mode(mode, kind, monkeypatch):
     how = {"evaluator": evaluator, "readout_shots": 50, "seed": 1}
     result = qp.solve(PROBLEM, Walk(steps=1), 1, **how)
     (opened, decoupled), last = seen
-    assert last == (opened, True) == (opened, decoupled)
-    assert opened is None if kind is None else (type(opened), opened._active) == (kind, False)
+    assert decoupled
+    if kind is not None:
+        assert (last, type(opened), opened._active) == ((opened, True), kind, False)
     assert result == qp.solve(PROBLEM, Walk(steps=1), 1, **how)
 
 
@@ -169,7 +170,6 @@ NOISE = qp.depolarizing_noise(readout=0.1)
         ("aer", {"noise_model": NOISE, "method": "statevector"}, "give a number of shots"),
         ("fake_manila", {"options": {"twirlin": {}}}, "Sampler option 'twirlin'"),
         ("fake_armonk", {}, "needs 4 qubits, but the backend has 1"),
-        ("fake_torino", {"primitive": "estimator"}, "local Estimator on all 133 qubits"),
         (7, {}, "a backend or a backend's name"),
     ],
 )

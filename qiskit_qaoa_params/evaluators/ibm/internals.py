@@ -6,14 +6,16 @@ that, run ``tests/evaluators/ibm``, which reaches each of these through the real
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import reduce
 from operator import attrgetter
 from pkgutil import resolve_name
+from types import SimpleNamespace
 from typing import Any
 
 import qiskit_ibm_runtime as runtime
+from qiskit import QuantumCircuit
 from qiskit.primitives import PrimitiveJob
 from qiskit.providers import BackendV2
 from qiskit.transpiler import Target
@@ -98,6 +100,29 @@ def running_in(primitive: Any, mode: runtime.Session | None) -> Iterator[None]:
         primitive._mode = own
 
 
+@contextmanager
+def executing(mode: runtime.Session, execute: Callable[[Any, int | None], Any]) -> Iterator[None]:
+    """Within the block, a local mode's jobs get their bits from ``execute(program, seed)``."""
+
+    def run(backend: BackendV2, options: Any, inputs: Any, dry_run: bool = False) -> Any:
+        job = _named("fake_provider.local_runtime_job:LocalRuntimeJob")(
+            lambda backend, program: execute(program, options.seed_simulator),
+            backend,
+            "executor",
+            inputs,
+        )
+        job._submit()
+        return job
+
+    own = _get(mode, "_service")
+    _get(own, "_run_executor")
+    mode._service = SimpleNamespace(is_local=True, _run_executor=run)
+    try:
+        yield
+    finally:
+        mode._service = own
+
+
 def set_target(fake: BackendV2, target: Target) -> None:
     """Give a snapshot of a device another target."""
     _get(fake, "_target")
@@ -112,6 +137,29 @@ def prepared(primitive: Any, pubs: list[Any], accuracy: float | None) -> tuple[A
     _get(program, "_semantic_role")
     program._semantic_role = f"{kind}_v2"
     return program, options
+
+
+def noise_factors(options: Any) -> list[float]:
+    """Return the factors by which an Estimator with these options amplifies noise."""
+    factors, _ = _named("executor_estimator.utils:resolve_noise_factors")(options.resilience.zne)
+    return list(factors)
+
+
+def folded(circuit: QuantumCircuit, factor: float, amplifier: str) -> QuantumCircuit:
+    """Return the circuit with its gates repeated as the Estimator would, by one fixed draw."""
+    folding = _named("zne.gate_folding:GateFoldingPass", "qiskit_mitigation")
+    method = _named("executor_estimator.prepare:_ZNE_FOLDING_METHOD")[amplifier]
+    return folding(factor, method, seed=0)(circuit)
+
+
+def raw_result_of(program: Any, data: list[dict[str, Any]]) -> Any:
+    """Return what the Executor would for a program, from each item's bits by register."""
+    item = _named("results:QuantumProgramItemResult")
+    raw = _named("results:QuantumProgramResult")(
+        [item(each, {}) for each in data], passthrough_data=program.passthrough_data
+    )
+    raw._semantic_role = _get(program, "_semantic_role")
+    return raw
 
 
 def raw_result(job: Any) -> Any:
@@ -135,6 +183,7 @@ def measured(raw: Any) -> Iterator[tuple[Any, list[list[dict[str, float]]]]]:
             if "observables" in task:
                 item = raw[task["program_item_index"]]
                 bits = item["_meas"] ^ item.get("measurement_flips._meas", False)
+                bits = bits[0] if bits.ndim > 4 else bits  # PEA has its noise factors in one item.
                 yield (
                     bits.swapaxes(0, 1).reshape(bits.shape[1], -1, bits.shape[3]),
                     task["observables"],
@@ -158,8 +207,8 @@ def _get(owner: Any, path: str) -> Any:
         raise RuntimeMovedError(f"{type(owner).__name__}.{path}") from None
 
 
-def _named(path: str) -> Any:
+def _named(path: str, package: str = "qiskit_ibm_runtime") -> Any:
     try:
-        return resolve_name(f"qiskit_ibm_runtime.{path}")
+        return resolve_name(f"{package}.{path}")
     except (ImportError, AttributeError):
         raise RuntimeMovedError(path.replace(":", ".")) from None

@@ -7,12 +7,15 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from typing import Any
 
+from qiskit import QuantumCircuit
 from qiskit.primitives import PrimitiveJob, PrimitiveResult
 from qiskit.transpiler import Target
 from qiskit_ibm_runtime import Batch, Estimator, Executor, RuntimeJobV2, Sampler
+from qiskit_ibm_runtime.exceptions import IBMInputValueError
+from qiskit_ibm_runtime.fake_provider.fake_backend import FakeBackendV2
 
 from qiskit_qaoa_params.errors import InputError
-from qiskit_qaoa_params.evaluators.ibm import estimates, internals
+from qiskit_qaoa_params.evaluators.ibm import estimates, internals, mitigation
 from qiskit_qaoa_params.evaluators.ibm.service import Service, lost_result
 from qiskit_qaoa_params.evaluators.ibm.sessions import Sessions
 from qiskit_qaoa_params.evaluators.request import Request
@@ -21,7 +24,8 @@ _MAX_TAGS = 8
 # What a Session is charged around a job, while the client sends it and reads its result.
 _SECONDS_BETWEEN_JOBS = 2
 _BITS = (None, "classified")
-_TWIRLED_BASIS = ("cx", "cz", "ecr", "rz", "sx", "x", "id", "delay", "measure", "reset")
+# Runtime's local Estimator simulates every qubit of a device.
+_MAX_LOCAL_QUBITS = 20
 
 
 class Runtime:
@@ -49,9 +53,21 @@ class Runtime:
         self._connected = self.service.connected if self.service else nullcontext
 
     @property
+    def is_rehearsed(self) -> bool:
+        """Whether its bits come from the built-in simulator, which lacks layer noise models."""
+        if not (self._is_current and isinstance(self._backend, FakeBackendV2)):
+            return False
+        options = self._primitive.options
+        if isinstance(self._primitive, Sampler):
+            return not options.simulator.layer_noise_model
+        has_model = options.simulator.layer_noise_model or options.resilience.layer_noise_model
+        return not has_model or self._backend.num_qubits > _MAX_LOCAL_QUBITS
+
+    @property
     def seconds_between_jobs(self) -> int:
         """The time that is charged with each job, apart from its own."""
-        return _SECONDS_BETWEEN_JOBS if self.service and self.sessions.by_the_clock else 0
+        is_device = self.service or self.is_rehearsed
+        return _SECONDS_BETWEEN_JOBS if is_device and self.sessions.by_the_clock else 0
 
     @property
     def settings(self) -> Any:
@@ -62,19 +78,18 @@ class Runtime:
         return self._primitive.options.model_dump(exclude=passing)
 
     def usable(self, target: Target) -> Target:
-        """Return the part of the target that the options allow: only Clifford gates are twirled."""
-        if not (self._is_current and self._primitive.finalize_options().twirling.enable_gates):
+        """Return the part of the target that the options can act on."""
+        if not self._is_current:
             return target
-        part = Target(
-            num_qubits=target.num_qubits,
-            dt=target.dt,
-            qubit_properties=target.qubit_properties,
-            **vars(target.timing_constraints()),
-        )
-        for name in _TWIRLED_BASIS:
-            if name in target:
-                part.add_instruction(target.operation_from_name(name), dict(target[name]))
-        return part
+        return mitigation.usable(target, self._primitive.finalize_options())
+
+    def prepare(self, circuit: QuantumCircuit) -> list[str]:
+        """Before a run of this circuit, refuse mitigation that would not act, and return notes."""
+        if not self._is_current:
+            return []
+        options = self._primitive.finalize_options()
+        mitigation.check_effect(circuit, options)
+        return mitigation.notes(circuit, self._backend.target, options)
 
     def check(self) -> None:
         """Refuse what the service would, or what would be paid for and of no use."""
@@ -105,19 +120,36 @@ class Runtime:
         """Return all that a job would draw, with twirling, noise scaling and calibration."""
         if not self._is_current:
             return None
-        program, _ = self._prepared(pubs, accuracy)
+        mitigation.check_gates(pubs[0][0], self._primitive.finalize_options())
+        try:
+            program, _ = self._prepared(pubs, accuracy)
+        except (IBMInputValueError, ValueError) as error:
+            cause = getattr(error, "message", error)
+            raise InputError(f"Runtime cannot apply its options to the circuit: {cause}") from error
         return int(program.shots * sum(item.size() for item in program.items))
 
     def run(
-        self, send: Callable[..., Any], pubs: list[Any], accuracy: dict[str, Any], request: Request
+        self,
+        send: Callable[..., Any],
+        pubs: list[Any],
+        accuracy: dict[str, Any],
+        request: Request,
+        execute: Callable[[Any, int | None], Any] | None = None,
     ) -> Any:
-        """Start one job by calling ``send``, in its session, with its tag and its cap on time."""
+        """Start one job by calling ``send``, in its session, with its tag and its cap on time.
+
+        In local mode, ``execute(program, seed)`` may draw its bits in place of Aer.
+        """
         with self._connected():
             mode = self.sessions.for_job(request.max_run_seconds)
-            if self.service:
+            if self.service or execute:
                 # Alone, the client would look the device up again, perhaps in another instance.
                 mode = mode or Batch(self._backend, create_new=False)
-            with internals.running_in(self._primitive, mode), self._options_for(request):
+            with (
+                internals.running_in(self._primitive, mode),
+                internals.executing(mode, execute) if execute else nullcontext(),
+                self._options_for(request),
+            ):
                 if not self._working:
                     return send(pubs, **accuracy)
                 program, options = self._prepared(pubs, accuracy.get("precision"))

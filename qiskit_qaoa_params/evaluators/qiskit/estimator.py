@@ -22,7 +22,6 @@ from qiskit_qaoa_params.evaluators.qiskit.sampler import SamplerEvaluator
 from qiskit_qaoa_params.evaluators.request import Request
 from qiskit_qaoa_params.evaluators.usage import Usage
 from qiskit_qaoa_params.problems import Problem, Terms
-from qiskit_qaoa_params.simulation import check_fits
 
 
 class EstimatorEvaluator(PrimitiveEvaluator):
@@ -90,9 +89,6 @@ class EstimatorEvaluator(PrimitiveEvaluator):
     def _plain_price(self, request: Request) -> Usage:
         """Also refuses what is too large for an Estimator."""
         self._z_products(request.problem)
-        if self._primitive.runtime and self._primitive.is_fake_device:
-            width = self._compiler.compile(request).circuit.num_qubits
-            check_fits(width, what="unlike its Sampler, Runtime's local Estimator on all")
         usage = super()._plain_price(request)
         if not getattr(getattr(self._primitive.inner, "options", None), "abelian_grouping", True):
             circuits = len(request.batch) * sum(map(_count_paulis, self._observables(request)))

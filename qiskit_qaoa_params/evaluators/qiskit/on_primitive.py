@@ -6,6 +6,7 @@ import math
 from abc import ABC, abstractmethod
 from contextlib import ExitStack
 from dataclasses import replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from qiskit import QuantumCircuit
@@ -14,6 +15,7 @@ from qiskit.transpiler import PassManager
 
 from qiskit_qaoa_params.ansatz.vectors import Matrix
 from qiskit_qaoa_params.errors import TooLargeError
+from qiskit_qaoa_params.evaluators.estimate import Estimate
 from qiskit_qaoa_params.evaluators.evaluator import GateEvaluator
 from qiskit_qaoa_params.evaluators.footprint import Footprint, footprint_of
 from qiskit_qaoa_params.evaluators.job import Job, Reply, Ticket
@@ -24,6 +26,8 @@ from qiskit_qaoa_params.evaluators.usage import Usage
 
 if TYPE_CHECKING:
     from qiskit_aer.noise import NoiseModel
+
+    from qiskit_qaoa_params.evaluators.ibm.rehearsal import Rehearsal
 
 # What loading a job onto the control electronics takes, whatever its size.
 _SECONDS_PER_JOB = 2.0
@@ -70,21 +74,24 @@ class PrimitiveEvaluator(GateEvaluator, ABC):
         return self._primitive.noise.description if self._primitive.noise else None
 
     def prepare(self, request: Request) -> list[str]:
-        """Refuse what a simulator has no room for, and warn of noise that would not act."""
+        """Refuse what a simulator has no room for, and tell of noise or options that won't act."""
         self._check_room(request)
-        if (noise := self._primitive.noise) is None:
-            return []
-        circuit = self._compiler.compile(request).circuit
-        notes = noise.warn_of_unmet(circuit)
-        if not self._primitive.is_reference:
-            return notes
-        from qiskit_qaoa_params.simulation.noise.simulator import TWIRL_NOTE, NoisyCircuit
-
-        return notes + [TWIRL_NOTE] * NoisyCircuit(*noise.applied(circuit)).is_twirled
+        notes = self._rehearsal.prepare(request) if self._rehearsal else self._noise_notes(request)
+        if runtime := self._primitive.runtime:
+            notes += runtime.prepare(self._compiler.compile(request).circuit)
+        return notes
 
     def method(self, request: Request) -> str | None:
         """Return the name of the primitive's simulation method, if it is known to have one."""
-        return self._primitive.method
+        return self._rehearsal.method(request) if self._rehearsal else self._primitive.method
+
+    def error(self, request: Request, estimate: Estimate) -> float:
+        """Return the approximation error of a final estimate."""
+        return (self._rehearsal or super()).error(request, estimate)
+
+    def work(self, request: Request) -> float:
+        """Return the simulation that one job's shots take, if it is known."""
+        return self._rehearsal.work(request) if self._rehearsal else 0.0
 
     def footprint(self, request: Request) -> Footprint:
         """Return the size of the request's circuit on the backend."""
@@ -150,7 +157,7 @@ class PrimitiveEvaluator(GateEvaluator, ABC):
         pubs, accuracy = self._pubs(request), self._accuracy(request)
         with ExitStack() as stack:
             stack.enter_context(self._primitive.seeded(request.rng()))
-            job = self._primitive.run(pubs, accuracy, request)
+            job = self._primitive.run(pubs, accuracy, request, self._rehearsal)
             seeded = stack.pop_all()  # The job reads its seed in another thread, later.
         return self._job(job, request, seeded)
 
@@ -174,7 +181,32 @@ class PrimitiveEvaluator(GateEvaluator, ABC):
         if self._primitive.runtime is not None:
             self._primitive.runtime.close()
 
+    @property
+    def _rehearsal(self) -> Rehearsal | None:
+        """The user may change the options that decide this."""
+        return self._simulator if self._primitive.is_rehearsed else None
+
+    @cached_property
+    def _simulator(self) -> Rehearsal:
+        from qiskit_qaoa_params.evaluators.ibm.rehearsal import Rehearsal
+
+        return Rehearsal(self._primitive.inner, self._compiler)
+
+    def _noise_notes(self, request: Request) -> list[str]:
+        if (noise := self._primitive.noise) is None:
+            return []
+        circuit = self._compiler.compile(request).circuit
+        notes = noise.warn_of_unmet(circuit)
+        if not self._primitive.is_reference:
+            return notes
+        from qiskit_qaoa_params.simulation.noise.simulator import TWIRL_NOTE, NoisyCircuit
+
+        return notes + [TWIRL_NOTE] * NoisyCircuit(*noise.applied(circuit)).is_twirled
+
     def _check_room(self, request: Request) -> None:
+        if self._rehearsal:
+            self._rehearsal.method(request)  # It refuses what no method reaches.
+            return
         self._primitive.check_room(request.problem.num_variables)  # Before a long transpilation.
         if not self._primitive.is_reference:  # Aer also holds the qubits that only carry swaps.
             self._primitive.check_room(self.footprint(request).qubits)
@@ -205,7 +237,8 @@ class PrimitiveEvaluator(GateEvaluator, ABC):
             with seeded:
                 result = runtime.result(job) if runtime else job.result()
                 estimates, usage = self._read(result, request)
-            if self._primitive.approximations or any(pub.metadata.get("twirled") for pub in result):
+            is_twirled = self._rehearsal or any(pub.metadata.get("twirled") for pub in result)
+            if is_twirled or self._primitive.approximations:
                 estimates = [replace(each, approximation_error=math.nan) for each in estimates]
             shots = max(usage.shots, self._shots_with_mitigation(request) or 0)
             return Reply(estimates, replace(usage, shots=shots))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -26,6 +26,7 @@ from qiskit_qaoa_params.simulation import check_fits
 from qiskit_qaoa_params.simulation.memory import AMPLITUDE_BYTES
 
 if TYPE_CHECKING:
+    from qiskit_qaoa_params.evaluators.ibm.rehearsal import Rehearsal
     from qiskit_qaoa_params.evaluators.ibm.runtime import Runtime
     from qiskit_qaoa_params.simulation.noise.sources import Noise
 
@@ -102,6 +103,11 @@ class Primitive:
         return self.remote or self.is_fake_device
 
     @property
+    def is_rehearsed(self) -> bool:
+        """Whether it is Runtime's on a fake device, and the built-in simulator draws its bits."""
+        return self.runtime is not None and self.runtime.is_rehearsed
+
+    @property
     def is_reference(self) -> bool:
         """Whether it is one of Qiskit's reference primitives, or of ours, which act alike."""
         reference = StatevectorEstimator | StatevectorSampler
@@ -170,11 +176,18 @@ class Primitive:
             "runtime options": self.runtime and digest(self.runtime.settings),
         }
 
-    def run(self, pubs: list[Any], accuracy: dict[str, Any], request: Request) -> Any:
+    def run(
+        self,
+        pubs: list[Any],
+        accuracy: dict[str, Any],
+        request: Request,
+        rehearsal: Rehearsal | None = None,
+    ) -> Any:
         """Start one job."""
         if self.runtime is None:
             return self.outer.run(pubs, **accuracy)
-        return self.runtime.run(self.outer.run, pubs, accuracy, request)
+        execute = rehearsal and partial(rehearsal.execute, request, pubs, accuracy)
+        return self.runtime.run(self.outer.run, pubs, accuracy, request, execute)
 
     def check_room(self, qubits: int) -> None:
         """Refuse a state that a simulator could not hold."""
@@ -198,7 +211,7 @@ class Primitive:
         """Return how many bound circuits one job may hold."""
         # Our own simulator needs no such split, but the journals of fake devices have it.
         is_noisy_aer = self.simulated and not self.ideal and self.backend is not None
-        if is_noisy_aer and (shots or 0) > AER_SEED_STRIDE:
+        if is_noisy_aer and (shots or 0) > AER_SEED_STRIDE and not self.is_rehearsed:
             return 1
         return int(getattr(self.backend, "max_circuits", None) or sys.maxsize)
 

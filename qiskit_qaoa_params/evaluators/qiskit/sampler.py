@@ -52,6 +52,8 @@ class SamplerEvaluator(PrimitiveEvaluator):
 
     def _read(self, result: PrimitiveResult, request: Request) -> Reply:
         bits = result[0].data.meas.to_bool_array(order="little")
+        # Runtime gives a circuit without parameters no axis for their sets.
+        bits = bits.reshape(-1, *bits.shape[-2:])
         count = len(request.batch)
         estimates = [
             Estimate.from_samples(

@@ -1,6 +1,7 @@
 """The small run that the tests of IBM's service make, and what must hold of it."""
 
 import pytest
+from qiskit.quantum_info import PauliLindbladMap
 from qiskit_ibm_runtime import Sampler
 
 import qiskit_qaoa_params as qp
@@ -27,3 +28,11 @@ def assert_is_the_bill(result, ibm):
     assert result.ledger.shots == ibm.shots()
     assert result.ledger.qpu_seconds == pytest.approx(ibm.seconds())
     assert ibm.violations == []
+
+
+def with_layer_noise(estimator, evaluator, request):
+    """Give the Estimator a faint noise model for the layers of the evaluator's circuit."""
+    estimator.options.resilience.layer_noise_model = [
+        (layer, PauliLindbladMap.from_sparse_list([("X", [0], 1e-3)], len(layer.qubits)))
+        for layer in estimator.find_unique_layers(evaluator._pubs(request))
+    ]
