@@ -1,4 +1,4 @@
-"""Mends two things in Runtime's Estimator: its error bars, and its use of faulty qubits."""
+"""Mends Runtime's Estimator: its error bars, its failed fits, and its use of faulty qubits."""
 
 from __future__ import annotations
 
@@ -12,6 +12,20 @@ from qiskit.quantum_info import PauliList, SparsePauliOp
 
 from qiskit_qaoa_params.ansatz.vectors import Vector
 from qiskit_qaoa_params.evaluators.ibm import internals
+
+
+def mend_extrapolations(result: PrimitiveResult, factors: list[float]) -> None:
+    """Where a value or its error is not finite, take that of a straight line through the values.
+
+    Runtime fits each term apart, and one fit that fails leaves the whole sum without an error bar.
+    """
+    weights = np.linalg.pinv(np.vander(factors, 2))[1]  # Of each value, in the line's intercept.
+    for pub in result:
+        data = pub.data
+        is_lost = ~np.isfinite(data.evs)
+        data.evs[is_lost] = (data.evs_noise_factors @ weights)[is_lost]
+        is_lost |= ~np.isfinite(data.stds)
+        data.stds[is_lost] = np.sqrt(data.ensemble_stds_noise_factors**2 @ weights**2)[is_lost]
 
 
 def add_covariance(result: PrimitiveResult, raw: Any) -> None:

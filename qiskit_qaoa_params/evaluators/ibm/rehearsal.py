@@ -88,7 +88,7 @@ class Rehearsal(NoisyEvaluator):
         items, data = iter(program.items), []
         for circuit, *_, values in pubs:
             for factor in factors:
-                simulator = self._simulator(request, circuit, factor, amplifier)
+                simulator = self._folded(request, circuit, factor, amplifier)
                 bits = _drawn(simulator, values, next(items).shape, program.shots, rng)
                 data.append({register: bits})
         for item in items:
@@ -96,7 +96,7 @@ class Rehearsal(NoisyEvaluator):
             data.append({register: bits, f"measurement_flips.{register}": np.zeros_like(bits)})
         return internals.raw_result_of(program, data)
 
-    def _simulator(
+    def _folded(
         self, request: Request, circuit: QuantumCircuit, factor: float, amplifier: str | None
     ) -> NoisyCircuit:
         if self._latest[0] is not circuit:

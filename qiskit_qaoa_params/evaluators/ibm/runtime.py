@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from typing import Any
 
+import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.primitives import PrimitiveJob, PrimitiveResult
 from qiskit.transpiler import Target
@@ -164,7 +165,10 @@ class Runtime:
             return result
         if not (raw := internals.raw_result(job)) or not all(len(item) for item in raw):
             raise lost_result(job)
-        result = internals.decoded(raw)
+        with np.errstate(over="ignore", invalid="ignore"):  # Of fits that fail, and are mended.
+            result = internals.decoded(raw)
+        if (options := self._primitive.finalize_options()).resilience.zne_mitigation:
+            estimates.mend_extrapolations(result, internals.noise_factors(options))
         estimates.add_covariance(result, raw)
         return result
 

@@ -87,7 +87,9 @@ class PrimitiveEvaluator(GateEvaluator, ABC):
 
     def error(self, request: Request, estimate: Estimate) -> float:
         """Return the approximation error of a final estimate."""
-        return (self._rehearsal or super()).error(request, estimate)
+        if self._rehearsal:
+            return self._rehearsal.error(request, estimate)
+        return super().error(request, estimate)
 
     def work(self, request: Request) -> float:
         """Return the simulation that one job's shots take, if it is known."""

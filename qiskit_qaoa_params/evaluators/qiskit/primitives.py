@@ -186,7 +186,7 @@ class Primitive:
         """Start one job."""
         if self.runtime is None:
             return self.outer.run(pubs, **accuracy)
-        execute = rehearsal and partial(rehearsal.execute, request, pubs, accuracy)
+        execute = partial(rehearsal.execute, request, pubs, accuracy) if rehearsal else None
         return self.runtime.run(self.outer.run, pubs, accuracy, request, execute)
 
     def check_room(self, qubits: int) -> None:

@@ -41,3 +41,12 @@ def test_error_bars_include_the_covariance_of_terms(request, where, level):
     estimates = [qp.evaluate(problem, angles, evaluator=evaluator, seed=n) for n in range(3)]
     # Runtime's own figure is about half of this.
     assert np.mean([each.energy_error for each in estimates]) == pytest.approx(true, rel=0.25)
+
+
+def test_an_extrapolation_that_fails_still_has_an_error_bar():
+    chain = qp.MaxCut([(node, node + 1) for node in range(4)])
+    options = {"resilience_level": 0, "resilience": {"zne_mitigation": True}}
+    evaluator = qp.evaluator_for("fake_manila", shots=64, primitive="estimator", options=options)
+    found = evaluator.estimate(qp.Request(chain, (qp.Angles([0.6], [0.35]),) * 30, 64))
+    energies, errors = np.array([(each.energy, each.energy_error) for each in found]).T
+    assert errors.mean() == pytest.approx(energies.std(), rel=0.4)

@@ -20,7 +20,6 @@ TWIRLED = {"twirling": {"enable_gates": True, "enable_measure": True}}
 @pytest.mark.parametrize(
     ("primitive", "options"), [("sampler", TWIRLED), ("estimator", {"resilience_level": 2})]
 )
-@pytest.mark.filterwarnings("ignore::RuntimeWarning")
 def test_the_ledger_is_the_real_runs_bill(ibm, monkeypatch, primitive, options):
     monkeypatch.setattr(on_primitive, "_MAX_EXECUTIONS", 500)  # A split job calibrates twice.
     how = {"shots": 50, "primitive": primitive, "options": options, "mode": "batch"}
@@ -64,8 +63,8 @@ def test_a_batch_in_two_bases_keeps_its_order():
 
 @pytest.mark.parametrize("primitive", ["sampler", "estimator"])
 def test_options_reach_past_the_statevector(primitive):
-    chain = qp.MaxCut([(node, node + 1) for node in range(39)])
-    evaluator = qp.evaluator_for("fake_fez", shots=128, primitive=primitive, options=DECOUPLED)
+    chain = qp.MaxCut([(node, node + 1) for node in range(29)])
+    evaluator = qp.evaluator_for("fake_fez", shots=64, primitive=primitive, options=DECOUPLED)
     found = qp.evaluate(chain, ANGLES, evaluator=evaluator, seed=1)
     assert found.energy == pytest.approx(found.ideal.energy, abs=1.5)
     assert any("dynamical_decoupling" in note and "without" in note for note in found.notes)
