@@ -181,6 +181,8 @@ def test_a_fake_device_agrees_with_aer_at_any_scale(scale):
 @pytest.mark.filterwarnings("ignore:.*too deep")
 def test_a_device_too_wide_to_simulate_is_refused_before_it_is_compiled(method):
     wide = qp.Xor([range(i + 1, i + 11) for i in range(0, 60, 10)])  # No network holds it.
+    if method is not None:  # Aer holds no chain of that length either, and one is quick to route.
+        wide = qp.MaxCut([(node, node + 1) for node in range(59)])
     evaluator = qp.evaluator_for("fake_fez", method=method)
     compile_, evaluator._compiler.compile = evaluator._compiler.compile, pytest.fail
     for call in (
