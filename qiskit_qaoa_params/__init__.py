@@ -66,6 +66,7 @@ from qiskit_qaoa_params.problems.random.structured import (
 from qiskit_qaoa_params.problems.scoring.scores import Score
 from qiskit_qaoa_params.simulation import Simulator, State
 from qiskit_qaoa_params.solver.evaluate import evaluate
+from qiskit_qaoa_params.solver.experiment import Experiment
 from qiskit_qaoa_params.solver.forecast.curve import Forecast
 from qiskit_qaoa_params.solver.forecast.forecaster import forecast
 from qiskit_qaoa_params.solver.plan import Plan, plan
@@ -133,6 +134,7 @@ __all__ = [
     "EstimatorEvaluator",
     "Evaluation",
     "Evaluator",
+    "Experiment",
     "FamilyScore",
     "Forecast",
     "Fourier",

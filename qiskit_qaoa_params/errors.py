@@ -7,7 +7,9 @@ import operator
 import re
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 
@@ -27,10 +29,30 @@ class QAOAWarning(UserWarning):
     """The run goes on, but probably not as the user meant."""
 
 
+_GIVEN: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
+
+
+@contextmanager
+def recording_warnings() -> Iterator[None]:
+    """Keep the texts that :func:`warn` gives in this block, after those of an outer one."""
+    token = _GIVEN.set(list(given_warnings()))
+    try:
+        yield
+    finally:
+        _GIVEN.reset(token)
+
+
+def given_warnings() -> tuple[str, ...]:
+    """Return those recorded so far, each once."""
+    return tuple(dict.fromkeys(_GIVEN.get() or ()))
+
+
 def warn(message: str) -> None:
     """Give a ``QAOAWarning`` that points at the user's own line."""
-    level, frame = 2, sys._getframe(1)
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith(f"{__package__}."):
+    if (given := _GIVEN.get()) is not None:
+        given.append(message)
+    level, frame, ours = 2, sys._getframe(1), (f"{__package__}.", "contextlib")
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(ours):
         level, frame = level + 1, frame.f_back
     warnings.warn(message, QAOAWarning, stacklevel=level)
 

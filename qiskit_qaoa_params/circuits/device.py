@@ -252,13 +252,19 @@ class Fitter:
 
 
 def fitted(
-    problem: Problem, angles: Angles | int, mixer: Mixer, target: Target | None, synthesis: str
+    problem: Problem,
+    angles: Angles | int,
+    mixer: Mixer,
+    target: Target | None,
+    synthesis: str,
+    *,
+    layers: int | None = None,
 ) -> tuple[QuantumCircuit, str]:
     """Return one transpiled circuit, and the synthesis that it has.
 
-    With angles it is the circuit that a readout sends. With a depth it has only γ, β and the
-    mixer's own parameters, so no pairs are merged and no ``rzz`` is folded: a user could not set
-    the parameters that those add.
+    With angles it is the circuit that a readout sends: by default with only the ``layers`` that
+    act. With a depth it has only γ, β and the mixer's own parameters, so no pairs are merged and
+    no ``rzz`` is folded: a user could not set the parameters that those add.
     """
     size = problem.num_variables
     fitter = Fitter(problem, target, None, synthesis, coupling_mixer=couples_qubits(mixer, size))
@@ -267,7 +273,8 @@ def fitted(
     elif target is None:
         circuit = fitter.build(Rotations.of(size, None, angles))
     else:
-        circuit = fitter.template(acting_depth(angles), mixer).bound(angles)
+        layers = acting_depth(angles) if layers is None else layers
+        circuit = fitter.template(layers, mixer).bound(angles)
     return circuit, fitter.synthesis
 
 

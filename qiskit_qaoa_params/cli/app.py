@@ -13,7 +13,7 @@ import typer
 
 from qiskit_qaoa_params.cli import circuit, forecast, generate, inspect, report, run, study, train
 from qiskit_qaoa_params.cli.terminal import printable, redacted
-from qiskit_qaoa_params.errors import InputError
+from qiskit_qaoa_params.errors import InputError, recording_warnings
 from qiskit_qaoa_params.solver.result import installed_versions
 
 _BAD_INPUT = 2
@@ -61,7 +61,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
     command = typer.main.get_command(app)
     _hide_types_of_switches(command)
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), recording_warnings():
         warnings.showwarning = lambda message, *_, **__: _say("warning", message)
         try:
             status = command.main(arguments, prog_name="qaoa-params", standalone_mode=False)

@@ -179,6 +179,14 @@ class Evaluator:
         """Return the size of the request's circuit on the backend, if that runs circuits."""
         return None
 
+    def describe_circuit(self, request: Request) -> dict[str, Any]:
+        """Return what it knows of the request's circuit, by the fields of ``Experiment``."""
+        return {}
+
+    def describe_options(self) -> dict[str, Any]:
+        """Return the options of its primitive, as plain values for a result to record."""
+        return {}
+
     def under_noise(self, request: Request) -> tuple[QuantumCircuit, NoiseModel, Matrix] | None:
         """Return the measured circuit, the noise stated for it and its values, to forecast by."""
         return None

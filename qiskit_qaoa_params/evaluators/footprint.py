@@ -101,6 +101,12 @@ def footprint_of(
     )
 
 
+def gate_counts(circuit: QuantumCircuit) -> dict[str, int]:
+    """Return how many gates of each name it has, without measurements, barriers and delays."""
+    counts = sorted(circuit.count_ops().items())
+    return {name: count for name, count in counts if name not in ("measure", "barrier", "delay")}
+
+
 def _longest_path(
     steps: list[tuple[str, tuple[int, ...]]], length: Callable[[str, tuple[int, ...]], float]
 ) -> float:

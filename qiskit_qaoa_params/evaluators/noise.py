@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import inspect
 import math
-import warnings
 from numbers import Real
 from typing import TYPE_CHECKING
 
-from qiskit_qaoa_params.errors import InputError, QAOAWarning, excerpt
+from qiskit_qaoa_params.errors import InputError, excerpt, warn
 
 if TYPE_CHECKING:
     from qiskit_aer.noise import NoiseModel
@@ -60,7 +59,7 @@ def uniform_noise(
             raise InputError(f"t2 must be at most twice t1, but they are {t2:g} and {t1:g}")
         if settings["t2"] >= 1 and not settings.keys() & _GATE_SECONDS:
             message = "t1 and t2 are in seconds, so these do almost nothing: 100 µs is 100e-6"
-            warnings.warn(message, QAOAWarning, stacklevel=2)
+            warn(message)
         settings |= _GATE_SECONDS | settings
     elif timed := sorted(settings.keys() & _GATE_SECONDS):
         raise InputError(f"{timed[0]} matters only to relaxation; give t1 or t2 as well")

@@ -124,11 +124,15 @@ def device_named(name: str) -> BackendV2:
     return login.real_device(name) if is_paid(name) else devices.fake(name)
 
 
-def target_of(device: BackendV2 | str) -> Target:
+def target_of(device: BackendV2 | str, *, fractional: bool = False) -> Target:
     """Return what circuits for a device, or for the one of this name, are transpiled to."""
     found = device_named(device) if isinstance(device, str) and is_device(device) else device
     if not hasattr(found, "target"):
         raise InputError(f"expected a backend, fake_NAME or ibm_NAME, not {excerpt(device)}")
+    if fractional and "rzz" not in found.target:
+        from qiskit_qaoa_params.evaluators.ibm.fractional import with_fractional_gates
+
+        return with_fractional_gates(found).target
     return found.target
 
 

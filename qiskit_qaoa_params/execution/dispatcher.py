@@ -42,6 +42,7 @@ class Dispatcher:
         is_incomplete: Whether a figure of the result failed, so the journal stays unfinished.
         failures: The errors of the paid jobs that have failed since the last reply.
         doubts: The submissions that may have made a job although none was found, and their tags.
+        latest: The last job on the run's own problem that gave a reply.
         has_lost_jobs: Whether any attempt has failed, in this process or an earlier one.
     """
 
@@ -60,6 +61,7 @@ class Dispatcher:
         self.is_incomplete = False
         self.failures: list[Exception] = []
         self.doubts: list[tuple[Submission, str]] = []
+        self.latest: Submission | None = None
         self.has_lost_jobs = self._has_replies = False
         self._jobs = 0
         self._slowdown = 1.0  # The most by which the device has passed an estimate of its time.
@@ -145,8 +147,10 @@ class Dispatcher:
         is_recorded = request.number in self.journal.course.ahead
         if not is_recorded and (found := self.replay.spares.find(evaluator, request)):
             return self.replay.spares.take(found, request)
-        estimates, usage = Submission(self, evaluator, request, price + evaluations).complete()
+        submission = Submission(self, evaluator, request, price + evaluations)
+        estimates, usage = submission.complete()
         self._has_replies = True
+        self.latest = self.latest if request.is_reduced else submission
         if price.qpu_seconds:
             if not self.meters.are_in_use:
                 usage = replace(usage, qpu_seconds=usage.qpu_seconds or price.qpu_seconds)

@@ -6,7 +6,7 @@ import math
 import secrets
 from contextlib import suppress
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from qiskit_qaoa_params.evaluators.contract import completed
 from qiskit_qaoa_params.evaluators.evaluator import Evaluator
@@ -84,6 +84,12 @@ class Submission:
             self._dispatcher.interrupted.set()
         return reply
 
+    def circuit(self) -> dict[str, Any]:
+        """Describe what ran. A paid job's circuit is the journal's, since calibrations change."""
+        if self._evaluator.remote:
+            return self._record.circuit or {}
+        return self._evaluator.describe_circuit(self._request)
+
     def drop_strays(self, tag: str) -> None:
         """Cancel and book any job with this tag that has shown up since it was given up."""
         found = waiting.patiently(lambda: self._evaluator.fetch(self._request, Ticket(tag)), 0)
@@ -158,7 +164,8 @@ class Submission:
                 max_run_seconds=self._dispatcher.run_seconds_left,
             )
             # A crash may come between the job's arrival and that of its id.
-            self._journal.sent(request, Ticket(self._tag))
+            self._record.circuit = self._evaluator.describe_circuit(request)
+            self._journal.sent(request, Ticket(self._tag), self._record.circuit)
         self._ticket = Ticket(self._tag)
         try:
             job = self._evaluator.submit(request)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
@@ -12,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from qiskit_qaoa_params.ansatz.schedules import Schedule
 from qiskit_qaoa_params.ansatz.vectors import Vector
-from qiskit_qaoa_params.errors import InputError, QAOAWarning
+from qiskit_qaoa_params.errors import InputError, warn
 from qiskit_qaoa_params.evaluators import SUCCESS, Estimate, Objective
 from qiskit_qaoa_params.execution import Context
 from qiskit_qaoa_params.problems import Problem
@@ -160,12 +159,10 @@ class Landscape:
     def warn_of_small_step(self) -> None:
         """Warn if finite differences would measure only noise."""
         if self.context.noisy and self.step is not None and self.step < _SMALLEST_NOISY_STEP:
-            warnings.warn(
+            warn(
                 f"finite differences with a step of {self.step:g} measure only noise on this "
                 "evaluator. Leave gradient and optimizer at auto, which fits a model and needs "
-                "no gradients, or set step to about 0.1",
-                QAOAWarning,
-                stacklevel=1,  # One place, so that a run of many stages warns once.
+                "no gradients, or set step to about 0.1"
             )
 
     def _estimates(self, points: list[Vector], *, gradient: bool = False) -> list[Estimate]:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from qiskit_qaoa_params.ansatz.angles import Angles
 from qiskit_qaoa_params.ansatz.mixers import Mixer
-from qiskit_qaoa_params.errors import InputError, TooLargeError, excerpt
+from qiskit_qaoa_params.errors import InputError, TooLargeError, excerpt, recording_warnings
 from qiskit_qaoa_params.evaluators import Estimate, Evaluator, Objective
 from qiskit_qaoa_params.evaluators.registry import as_evaluator
 from qiskit_qaoa_params.evaluators.request import Request
@@ -71,7 +71,7 @@ def evaluate(
     if not isinstance(angles, Angles | Trained):
         raise InputError(f"angles must be an Angles or a Trained, not {excerpt(angles)}")
     options = RunOptions.among(locals())
-    with closing(as_evaluator(evaluator)) as backend:
+    with recording_warnings(), closing(as_evaluator(evaluator)) as backend:
         return Evaluating(problem, angles, backend, options).perform()
 
 

@@ -6,7 +6,6 @@ Shots may have been paid for, so an addition that fails costs only its own figur
 from __future__ import annotations
 
 import logging
-import warnings
 from collections.abc import Callable
 from dataclasses import asdict, replace
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -14,7 +13,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 
 from qiskit_qaoa_params.classical.local_search import LocalSearch, with_search
-from qiskit_qaoa_params.errors import QAOAWarning, excerpt
+from qiskit_qaoa_params.errors import excerpt, warn
 from qiskit_qaoa_params.evaluators import Estimate, Solution
 from qiskit_qaoa_params.execution.answers import MEASURED, SUBPROBLEM, best_answer
 from qiskit_qaoa_params.execution.dispatcher import Dispatcher
@@ -25,6 +24,7 @@ from qiskit_qaoa_params.problems.scoring.samples import Samples
 from qiskit_qaoa_params.problems.scoring.scores import Extremes, Score, score_samples
 from qiskit_qaoa_params.simulation.method import Method
 from qiskit_qaoa_params.solver.cautions import WEAK_PENALTY, failure, flattery
+from qiskit_qaoa_params.solver.experiment import Experiment
 from qiskit_qaoa_params.solver.phases.rival import fields_alone, no_gain
 from qiskit_qaoa_params.solver.readout import Provenance, Reading
 from qiskit_qaoa_params.solver.result import Evaluation
@@ -81,6 +81,7 @@ class Finishing:
             "the comparison with a guess": self._add_guess,
             "the circuit with the fields alone": self._add_fields_alone,
             "local search": self._add_local_search,
+            "the record of what ran": self._add_experiment,  # Last, to have every warning.
         }
         for name, addition in additions.items():
             try:
@@ -206,11 +207,9 @@ class Finishing:
             return
         low, high = bounds[0] - tolerance, bounds[1] + tolerance
         if outside := [each for each in costs if each is not None and not low <= each <= high]:
-            warnings.warn(
+            warn(
                 f"a cost of {outside[-1]:g} lies outside the given range, so the ratio is wrong; "
-                f"costs are minimised, and that of MaxCut is minus the cut",
-                QAOAWarning,
-                stacklevel=7,
+                f"costs are minimised, and that of MaxCut is minus the cut"
             )
 
     def _add_roughness(self, result: Evaluation) -> Changes:
@@ -282,6 +281,9 @@ class Finishing:
             "local_search": found,
             "answer": with_search(encoding.problem, result.answer, found),
         }
+
+    def _add_experiment(self, result: Evaluation) -> Changes:
+        return {"experiment": Experiment.of(self._run.evaluator, self._dispatcher)}
 
 
 def _score_estimate(problem: Problem, estimate: Estimate, extremes: Extremes) -> Score:

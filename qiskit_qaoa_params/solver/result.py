@@ -30,6 +30,7 @@ from qiskit_qaoa_params.problems.scoring.samples import Samples
 from qiskit_qaoa_params.problems.scoring.scores import Score
 from qiskit_qaoa_params.solver import words
 from qiskit_qaoa_params.solver.encoding import Encoding
+from qiskit_qaoa_params.solver.experiment import Experiment
 from qiskit_qaoa_params.solver.forecast.curve import Forecast
 
 if TYPE_CHECKING:
@@ -91,6 +92,7 @@ class Evaluation(Score):
             The angles belong to it, so pass it on with them.
         fields_alone: With such an operator, the score without noise of a circuit that has only
             the cost's fields, and so no entanglement.
+        experiment: What ran: gates, qubits, options, the calibration's date, job ids and warnings.
     """
 
     _FIRST_SHOWN: ClassVar[tuple[str, ...]] = ("problem", "backend")
@@ -118,6 +120,7 @@ class Evaluation(Score):
     local_search: LocalSearch | None = None
     phase: Phase | None = None
     fields_alone: Score | None = None
+    experiment: Experiment | None = None
 
     @property
     def depth(self) -> int:
@@ -179,9 +182,9 @@ class Evaluation(Score):
 
         Args:
             synthesis: By default ``"mcphase"``, or on a backend the cheapest there.
-            backend: A device or its name, to transpile for as the ``circuit`` command does. Qubit
-                ``j`` then ends on ``circuit.layout.final_index_layout()[j]``. As in the
-                readout, last layers that do nothing are left out.
+            backend: A device or its name, to transpile for. Qubit ``j`` then ends on
+                ``circuit.layout.final_index_layout()[j]``. On the run's own device this is the
+                circuit that the readout sent, or else a warning says that it is not.
 
         Returns:
             The circuit, without measurements.
@@ -192,6 +195,10 @@ class Evaluation(Score):
         problem = Encoding.of(self.problem, self.phase).compact
         if backend is None:
             return qaoa_circuit(problem, angles=self.angles, synthesis=synthesis or "mcphase")
+        ran, name = self.experiment, getattr(backend, "name", backend)
+        is_same = name in (self.backend, self.backend.removesuffix("_fractional"))
+        if is_same and ran and ran.synthesis and synthesis in (None, ran.synthesis):
+            return ran.circuit(problem, self.angles, backend)
         angles, target = self.angles, target_of(backend)
         return fitted(problem, angles, angles.mixer, target, synthesis or "auto")[0]
 
@@ -245,6 +252,7 @@ class Evaluation(Score):
             "local_search": self.local_search and self.local_search.to_dict(self._plain),
             "distribution": self.distribution and list(map(list, self.distribution)),
             "ledger": self.ledger.to_dict(),
+            "experiment": self.experiment and asdict(self.experiment),
             "notes": list(self.notes),
             "qubit_variables": list(self.qubit_variables),
             "qubit_counts": self.qubit_counts,
@@ -314,6 +322,7 @@ class Evaluation(Score):
             "random_guess": Score(**data["random_guess"]) if data.get("random_guess") else None,
             "phase": Phase.from_stored(data["phase"]) if data.get("phase") else None,
             "fields_alone": Score(**data["fields_alone"]) if data.get("fields_alone") else None,
+            "experiment": Experiment(**data["experiment"]) if data.get("experiment") else None,
             "best": _solution(data["best"]) if data["best"] else None,
             "cost_range": tuple(data.get("cost_range") or ()) or None,
             "ledger": Ledger.from_dict(data["ledger"]),

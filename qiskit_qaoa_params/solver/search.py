@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, ClassVar, Literal, TypeVar
@@ -11,7 +10,7 @@ from typing import Any, ClassVar, Literal, TypeVar
 from qiskit_qaoa_params.ansatz.angles import Angles, checked_depth
 from qiskit_qaoa_params.ansatz.mixers import X_MIXER, BiasedMixer, Mixer
 from qiskit_qaoa_params.ansatz.schedules import padded
-from qiskit_qaoa_params.errors import InputError, QAOAWarning, TooLargeError, excerpt
+from qiskit_qaoa_params.errors import InputError, TooLargeError, excerpt, warn
 from qiskit_qaoa_params.evaluators import MEAN, SUCCESS, Evaluator, Objective, Usage
 from qiskit_qaoa_params.evaluators.footprint import Footprint
 from qiskit_qaoa_params.evaluators.request import Request
@@ -95,7 +94,7 @@ class Search(Run[T]):
             caution = (
                 f"{self.evaluator.name} states no gate times, so max_qpu_seconds limits nothing"
             )
-            warnings.warn(caution, QAOAWarning, stacklevel=7)
+            warn(caution)
         warn_of_broken_parts(self.evaluator, self.typical)
 
     def set_depth(self, depth: int) -> None:

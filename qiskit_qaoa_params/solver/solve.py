@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from qiskit_qaoa_params.ansatz.angles import Angles
 from qiskit_qaoa_params.ansatz.mixers import Mixer
+from qiskit_qaoa_params.errors import recording_warnings
 from qiskit_qaoa_params.evaluators import Evaluator
 from qiskit_qaoa_params.execution.dispatcher import Dispatcher
 from qiskit_qaoa_params.execution.tracker import Progress
@@ -89,7 +90,7 @@ def solve(
         RuntimeError: Every job failed. A backend's own final errors pass through.
     """
     options = RunOptions.among(locals())
-    with closing(options.budgeted(evaluator)) as backend:
+    with recording_warnings(), closing(options.budgeted(evaluator)) as backend:
         run = Solving(problem, strategy, depth, backend, options)
         if not run.is_auto:
             warn_if_too_deep(backend, run.typical, run.ideal)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, closing
@@ -12,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from qiskit_qaoa_params.ansatz.angles import Angles
-from qiskit_qaoa_params.errors import InputError, QAOAWarning, whole_number
+from qiskit_qaoa_params.errors import InputError, warn, whole_number
 from qiskit_qaoa_params.evaluators.noise import uniform_noise
 from qiskit_qaoa_params.evaluators.registry import evaluator_for
 from qiskit_qaoa_params.formats.text.files import FilePath
@@ -103,7 +102,7 @@ def run_study(
             tally = _counted(tally, trial, outcome, copies[trial.id])
             report(tally)
     for text, trial in remarks.items():
-        warnings.warn(f"{trial}: {text}", QAOAWarning, stacklevel=2)
+        warn(f"{trial}: {text}")
     return tally
 
 

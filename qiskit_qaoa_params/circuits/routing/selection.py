@@ -24,7 +24,9 @@ from qiskit_qaoa_params.problems.phases.operator import Route
 from qiskit_qaoa_params.problems.terms import ZProduct
 
 _CANDIDATES_EACH = 12  # For each variable. Lighter terms would only slow the search.
-_MOST_NEIGHBOURS = 6  # A tensor network takes no more, and must sample the circuit at any size.
+# Past a statevector, a tensor network must sample the circuit. It is slow with over four neighbours
+# to a variable, and takes no more than six.
+_STATEVECTOR, _FEW_NEIGHBOURS, _MOST_NEIGHBOURS = 26, 4, 6
 _SMALL, _REGIONS = 30, 4  # A small problem is tried on several regions of the device.
 
 
@@ -61,7 +63,9 @@ class Selector:
         elif self._chip and values:
             kept, route = self._routed(self._chip, values, allowance)
         # Without a coupling map, each round stands for one more neighbour.
-        most = _MOST_NEIGHBOURS if self._chip else min(3 + allowance.rounds // 2, _MOST_NEIGHBOURS)
+        most = self._size if self._chip else 3 + allowance.rounds
+        if self._size > _STATEVECTOR:
+            most = min(most, _MOST_NEIGHBOURS if self._place else _FEW_NEIGHBOURS)
         return [self._terms[each].variables for each in _sparse(kept, most)], route
 
     def _gates(self, parity: Parity) -> int:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
@@ -24,6 +25,7 @@ from qiskit_qaoa_params.evaluators.request import Request
 _MAX_TAGS = 8
 # What a Session is charged around a job, while the client sends it and reads its result.
 _SECONDS_BETWEEN_JOBS = 2
+_PASSING = {"environment": True, "max_execution_time": True, "simulator": {"seed_simulator"}}
 _BITS = (None, "classified")
 # Runtime's local Estimator simulates every qubit of a device.
 _MAX_LOCAL_QUBITS = 20
@@ -75,8 +77,16 @@ class Runtime:
         """The options that can change a result. Seeds come from the run."""
         if not self._is_current:
             return None
-        passing = {"environment": True, "max_execution_time": True, "simulator": {"seed_simulator"}}
-        return self._primitive.options.model_dump(exclude=passing)
+        return self._primitive.options.model_dump(exclude=_PASSING)
+
+    def describe_options(self) -> dict[str, Any]:
+        """Return the options in force as plain values. An object among them is only named."""
+        if not self._is_current:
+            return {}
+        options = self._primitive.finalize_options().model_dump(exclude=_PASSING)
+        text = json.dumps(options, default=lambda each: type(each).__name__)
+        name = "sampler" if isinstance(self._primitive, Sampler) else "estimator"
+        return {name: json.loads(text, parse_constant=str)}
 
     def usable(self, target: Target) -> Target:
         """Return the part of the target that the options can act on."""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import warnings
 from dataclasses import replace
 from typing import Any
 
@@ -12,7 +11,7 @@ from qiskit.primitives import BaseEstimatorV2, BaseSamplerV2, PrimitiveResult
 from qiskit.quantum_info import SparsePauliOp
 from qiskit.transpiler import PassManager
 
-from qiskit_qaoa_params.errors import QAOAWarning
+from qiskit_qaoa_params.errors import warn
 from qiskit_qaoa_params.evaluators.estimate import Estimate
 from qiskit_qaoa_params.evaluators.evaluator import DEFAULT_SHOTS, Evaluator, checked_shots
 from qiskit_qaoa_params.evaluators.job import Reply
@@ -180,11 +179,7 @@ def _samples_noise(primitive: Primitive) -> bool:
 def _warn_of_ignored_readout_error(primitive: Primitive) -> None:
     model = primitive.noise_model
     if primitive.is_aer and model is not None and "measure" in model.noise_instructions:
-        warnings.warn(
-            "Aer's Estimator ignores readout error; use a SamplerEvaluator to include it",
-            QAOAWarning,
-            stacklevel=3,
-        )
+        warn("Aer's Estimator ignores readout error; use a SamplerEvaluator to include it")
 
 
 def _count_paulis(observables: list[SparsePauliOp]) -> int:

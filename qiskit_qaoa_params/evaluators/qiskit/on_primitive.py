@@ -17,7 +17,7 @@ from qiskit_qaoa_params.ansatz.vectors import Matrix
 from qiskit_qaoa_params.errors import TooLargeError
 from qiskit_qaoa_params.evaluators.estimate import Estimate
 from qiskit_qaoa_params.evaluators.evaluator import GateEvaluator
-from qiskit_qaoa_params.evaluators.footprint import Footprint, footprint_of
+from qiskit_qaoa_params.evaluators.footprint import Footprint, footprint_of, gate_counts
 from qiskit_qaoa_params.evaluators.job import Job, Reply, Ticket
 from qiskit_qaoa_params.evaluators.qiskit.compiler import Compiler
 from qiskit_qaoa_params.evaluators.qiskit.primitives import Primitive
@@ -107,6 +107,24 @@ class PrimitiveEvaluator(GateEvaluator, ABC):
                 getattr(primitive.noise, "scale", 1.0),
             )
         return self._footprints[compiled]
+
+    def describe_circuit(self, request: Request) -> dict[str, Any]:
+        """Return its gates and qubits, and the date of the calibration that it was fitted to."""
+        footprint, circuit = self.footprint(request), self._compiler.compile(request).circuit
+        return {
+            "layers": request.num_layers,
+            "synthesis": footprint.synthesis,
+            "physical_qubits": circuit.layout and circuit.layout.final_index_layout(),
+            "gates": gate_counts(circuit),
+            "two_qubit_gates": footprint.two_qubit_gates,
+            "two_qubit_depth": footprint.two_qubit_depth,
+            "calibration": self._primitive.calibration,
+        }
+
+    def describe_options(self) -> dict[str, Any]:
+        """Return Runtime's options with its defaults filled in, under the name of the primitive."""
+        runtime = self._primitive.runtime
+        return runtime.describe_options() if runtime else {}
 
     def under_noise(self, request: Request) -> tuple[QuantumCircuit, NoiseModel, Matrix] | None:
         """Return the measured circuit with its simulated noise, or else its calibration."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from datetime import UTC
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
@@ -86,6 +87,12 @@ class Primitive:
         chosen = getattr(execution, "rep_delay", None)
         stated = getattr(self._configuration, "default_rep_delay", None)
         return next((each for each in (chosen, stated) if isinstance(each, float)), 250e-6)
+
+    @cached_property
+    def calibration(self) -> str | None:
+        """When the errors in its target were measured, in ISO 8601, if its device tells."""
+        properties = self.backend.properties() if self.backend and self.is_ibm_device else None
+        return properties and properties.last_update_date.astimezone(UTC).isoformat()
 
     @property
     def is_aer(self) -> bool:

@@ -25,9 +25,9 @@ from qiskit_qaoa_params.execution.journal.log import Log
 from qiskit_qaoa_params.execution.journal.records import Charge, Record
 from qiskit_qaoa_params.execution.journal.replies import reply_to_dict
 
-# Format 2 is format 1 with further kinds of line, and only those say 2.
 Pin = TypeVar("Pin", float, dict[str, Any])
 
+# Format 2 is format 1 with further kinds of line, and only those say 2.
 FORMATS = (1, 2)
 FINISHED = {"format": FORMATS[1], "finished": True}
 
@@ -63,7 +63,7 @@ class Journal:
     Attributes:
         course: What earlier runs did.
         meters: The last charge that they booked from each meter.
-        known: The ids of all the jobs that it accounts for.
+        known: The ids of all the jobs that it accounts for, the oldest first.
     """
 
     path: Path | None = None
@@ -71,10 +71,15 @@ class Journal:
     def __init__(self) -> None:
         self.course = Course()
         self.meters: dict[str, Charge] = {}
-        self.known: set[str | None] = set()
+        self.known: list[str | None] = []
 
-    def sent(self, request: Request, ticket: Ticket) -> None:
-        """Record an attempt, before it is waited for."""
+    @property
+    def job_ids(self) -> list[str]:
+        """Those that are known, each once."""
+        return list(dict.fromkeys(filter(None, self.known)))
+
+    def sent(self, request: Request, ticket: Ticket, circuit: dict[str, Any] | None = None) -> None:
+        """Record an attempt before it is waited for, and at first what its circuit is."""
 
     def lost(self, number: int, usage: Usage, twin: str | None = None) -> None:
         """Record that the attempt at this job has failed, or that it had this duplicate."""
@@ -128,9 +133,9 @@ class FileJournal(Journal):
             if self._log.entries:
                 self.course, self._pinned, self.meters, _ = _parsed(self._log)
                 header, *entries = self._log.entries
-                self.known = {
+                self.known = [
                     each.get("twin") or each.get("sent", {}).get("id") for each in entries
-                }
+                ]
                 if not any("job" in each for each in entries):  # Nothing rests on them yet.
                     self._pinned = {}
                 self.seed = int(header["run"]["seed"]) if any_seed else seed
@@ -148,16 +153,16 @@ class FileJournal(Journal):
         """Give up the file."""
         self._log.close()
 
-    def sent(self, request: Request, ticket: Ticket) -> None:
-        """Record an attempt, before it is waited for."""
+    def sent(self, request: Request, ticket: Ticket, circuit: dict[str, Any] | None = None) -> None:
+        """Record an attempt before it is waited for, and at first what its circuit is."""
         batch = [angles.to_dict() for angles in request.batch]
-        self.known.add(ticket.id)
+        self.known.append(ticket.id)
         sent = {"sent": ticket._asdict(), "shots": request.shots, "batch": batch}
-        self._log.append(_about(request) | sent)
+        self._log.append(_about(request) | sent | ({"circuit": circuit} if circuit else {}))
 
     def lost(self, number: int, usage: Usage, twin: str | None = None) -> None:
         """Record that the attempt at this job has failed, or that it had this duplicate."""
-        self.known.add(twin)
+        self.known.append(twin)
         more = {} if twin is None else {"format": FORMATS[1], "twin": twin}
         self._log.append({"job": number, "lost": usage.counts(), **more})
 

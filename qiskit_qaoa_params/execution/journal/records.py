@@ -52,6 +52,7 @@ class Record:
         shots: The shots asked for at each, if the journal tells.
         subproblem: That of the request, if it had one.
         names_problem: Whether the journal tells that. An older one does not.
+        circuit: What the evaluator said of the circuit when it was sent, if the journal tells.
         losses: What each attempt that failed may have spent.
         ticket: The attempt that has neither failed nor replied.
         reply: The answer.
@@ -63,6 +64,7 @@ class Record:
     shots: int | None = None
     subproblem: str | None = None
     names_problem: bool = False
+    circuit: dict[str, Any] | None = None
     losses: list[Usage] = field(default_factory=list)
     ticket: Ticket | None = None
     reply: Reply | None = None
@@ -76,6 +78,7 @@ class Record:
         if "sent" in entry:
             self.ticket = Ticket(**entry["sent"])
             self.batch = [Angles(**angles) for angles in entry["batch"]]
+            self.circuit = entry.get("circuit") or self.circuit
             self.shots = int(entry.get("shots") or 0) or None
         elif "charge" in entry:
             charge = Charge(**entry["charge"])

@@ -4,19 +4,15 @@ from __future__ import annotations
 
 import io
 import os
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from qiskit_qaoa_params.errors import InputError, QAOAWarning, TooLargeError, excerpt
+from qiskit_qaoa_params.errors import InputError, TooLargeError, excerpt, warn
 from qiskit_qaoa_params.formats.text import files
 from qiskit_qaoa_params.formats.text.decoding import decode
 from qiskit_qaoa_params.formats.text.limits import MAX_LINE_BYTES, MAX_LINES
 from qiskit_qaoa_params.problems.checks import check_limits
-
-# From the warning, through contextlib and the public function, to that function's caller.
-_CALLER = 4
 
 
 @dataclass
@@ -87,4 +83,4 @@ def open_source(path: files.FilePath) -> Iterator[Source]:
     except MemoryError:
         raise TooLargeError(f"{name}: there is not enough memory to read it") from None
     for message, place in source.doubts.items():
-        warnings.warn(f"{place}: {message}", QAOAWarning, stacklevel=_CALLER)
+        warn(f"{place}: {message}")

@@ -18,6 +18,7 @@ from itertools import combinations
 import numpy as np
 
 from qiskit_qaoa_params.ansatz.mixers import Cardinality
+from qiskit_qaoa_params.ansatz.vectors import Vector
 from qiskit_qaoa_params.problems.phases.operator import FIELDS, Phase, products_of
 from qiskit_qaoa_params.problems.problem import Problem
 from qiskit_qaoa_params.problems.stand_ins.constraints import Term
@@ -46,6 +47,7 @@ class Projection:
             squares[list(variables)] += weight**2
             fields[variables[0]] += weight * (len(variables) == 1)
         means = -np.tanh(fields / np.sqrt(np.where(squares, squares, 1)))
+        means *= _damping(products, means)
         for qubits, ones in conserved:
             means[list(qubits)] = 1 - 2 * ones / len(qubits)
         self._means: list[float] = means.tolist()
@@ -94,6 +96,13 @@ class Projection:
 def fields_of(problem: Problem, conserved: Sequence[Cardinality] = ()) -> Phase:
     """Return the phase operator with no coupling, under which a circuit has no entanglement."""
     return Phase(problem.num_variables, Projection(problem, conserved).onto(()), FIELDS)
+
+
+def _damping(products: Sequence[ZProduct], means: Vector) -> float:
+    """The factor that keeps the pairs from turning the fields round, as a dense penalty would."""
+    gain = -sum(weight * means[each[0]] for each, weight in products if len(each) == 1)
+    loss = sum(weight * means[list(each)].prod() for each, weight in products if len(each) == 2)
+    return float(gain / (gain + 2 * loss)) if loss > 0 else 1.0
 
 
 def _constant(terms: Terms, conserved: Sequence[Cardinality]) -> Iterator[ZProduct]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import warnings
 from abc import ABC, abstractmethod
 from functools import cache, cached_property, lru_cache
 from numbers import Real
@@ -19,7 +18,7 @@ from qiskit_aer.noise import NoiseModel, RelaxationNoisePass
 from qiskit_aer.noise.device import basic_device_gate_errors
 
 from qiskit_qaoa_params.circuits.idling import with_delays
-from qiskit_qaoa_params.errors import InputError, QAOAWarning, excerpt
+from qiskit_qaoa_params.errors import InputError, excerpt, warn
 from qiskit_qaoa_params.simulation.noise.channels import Channels
 from qiskit_qaoa_params.simulation.noise.models import (
     UniformNoiseModel,
@@ -82,7 +81,7 @@ class Noise(ABC):
         """Warn where a compiled circuit misses the noise, and return the same as notes."""
         faults = [] if circuit.metadata.get("is_bare_start") else self._unmet(circuit)
         for fault in faults:
-            warnings.warn(fault, QAOAWarning, stacklevel=1)
+            warn(fault)
         return [f"{fault[0].upper()}{fault[1:]}." for fault in faults]
 
     def _unmet(self, circuit: QuantumCircuit) -> list[str]:

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import warnings
 from contextlib import suppress
 from dataclasses import replace
 
-from qiskit_qaoa_params.errors import QAOAWarning, TooLargeError
+from qiskit_qaoa_params.errors import TooLargeError, warn
 from qiskit_qaoa_params.evaluators import Evaluator, Request
 from qiskit_qaoa_params.problems.phases.operator import has_phase
 from qiskit_qaoa_params.simulation.ideal import Ideal
@@ -15,7 +14,6 @@ from qiskit_qaoa_params.solver.forecast.damping import signal_after_flips
 from qiskit_qaoa_params.solver.forecast.forecaster import Forecaster
 from qiskit_qaoa_params.strategies.classical.trial_ramps import typical_ramp
 
-_CALLER = 7  # How far up the stack the user's call is, at most.
 _REMEDY = ". A lighter phase operator has fewer gates: --phase auto, or phase='auto' in Python"
 
 
@@ -24,12 +22,12 @@ def warn_of_broken_parts(evaluator: Evaluator, request: Request) -> None:
     if (footprint := evaluator.footprint(request)) is None:
         return
     if qubits := footprint.broken_qubits:
-        _warn(
+        warn(
             f"the circuit uses qubits that {evaluator.name} lists as broken, so their variables "
             f"will be noise: {', '.join(map(str, qubits))}"
         )
     if couplers := footprint.broken_couplers:
-        _warn(
+        warn(
             f"the circuit uses couplers that {evaluator.name} lists as broken, so their qubits "
             f"will give noise unless --phase auto leaves those terms out: "
             f"{', '.join(f'{one}-{other}' for one, other in couplers)}"
@@ -54,7 +52,7 @@ def warn_if_too_deep(evaluator: Evaluator, request: Request, ideal: Ideal) -> No
         signal = signal_after_flips(problem, *run[:2])
     if signal is not None and signal < FAINT:
         advice = "a lower depth" if depth > 1 else "a smaller problem"
-        _warn(
+        warn(
             f"at depth {depth} the circuit has {footprint.two_qubit_gates:,} two-qubit gates, and "
             f"on {evaluator.name} keeps about {max(signal, 0):.0%} of its lead over a random "
             f"guess: it is too deep to give a signal. Try {advice}"
@@ -65,8 +63,4 @@ def warn_if_too_deep(evaluator: Evaluator, request: Request, ideal: Ideal) -> No
 def warn_of_noise(found: Forecast, depth: int, *, is_full: bool) -> None:
     """Warn if the backend would return little more than noise at this depth of a forecast."""
     if warning := found.warning(depth):
-        _warn(warning + _REMEDY * is_full)
-
-
-def _warn(text: str) -> None:
-    warnings.warn(text, QAOAWarning, stacklevel=_CALLER)
+        warn(warning + _REMEDY * is_full)

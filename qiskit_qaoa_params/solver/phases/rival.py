@@ -22,19 +22,26 @@ def fields_alone(
 ) -> Score | None:
     """Return its score without noise, at the depth of these angles.
 
-    It gets angles of its own from ``transfer``. That knows only the X mixer, so with any other it
-    takes the ones given.
+    It takes the best of the run's own angles, of none at all, and with the X mixer of those that
+    ``transfer`` finds for it.
     """
     rival = with_phase(problem, fields_of(problem, angles.mixer.conserved))
-    if angles.mixer.is_plain and rival.phase.terms.variables:
+    ideal, tries = Ideal(rival, None, cost_range), [angles]
+    if angles.mixer.is_plain and not rival.phase.terms.variables:
+        return ideal.guess(angles.mixer)
+    if angles.mixer.is_plain:
         context = ClassicalContext(rival)
         transfer = Transfer(objective="mean" if aims_at_mean else "auto", instances=_INSTANCES)
-        angles = transfer.find_angles(context, angles.depth)
+        tries.append(transfer.find_angles(context, angles.depth))
         if context.interrupted:
             raise KeyboardInterrupt
-    elif angles.mixer.is_plain:
-        return Ideal(rival, None, cost_range).guess(angles.mixer)
-    return Ideal(rival, None, cost_range).score(angles)
+    scores = filter(None, map(ideal.score, [*tries, Angles([0], [0], mixer=angles.mixer)]))
+    by_success = not aims_at_mean
+
+    def rank(score: Score) -> tuple[float, float]:
+        return -(score.success_probability or 0) * by_success, score.energy or 0
+
+    return min(scores, key=rank, default=None)
 
 
 def no_gain(score: Score, rival: Score) -> str | None:

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from qiskit_qaoa_params.ansatz.angles import MAX_DEPTH, Angles
-from qiskit_qaoa_params.errors import InputError, QAOAWarning, TooLargeError, excerpt
+from qiskit_qaoa_params.errors import InputError, TooLargeError, excerpt, warn
 from qiskit_qaoa_params.evaluators import Request
 from qiskit_qaoa_params.formats.families import tables
 from qiskit_qaoa_params.formats.families.instances import MAX_RUNS, Instance, instances
@@ -155,11 +155,7 @@ def _totals(table: Table, all_backends: list[BackendEntry]) -> Table:
             f"total_shots or total_qpu_seconds"
         )
     if totals and not paid:
-        warnings.warn(
-            "a total budget limits only paid backends, and this study has none",
-            QAOAWarning,
-            stacklevel=5,
-        )
+        warn("a total budget limits only paid backends, and this study has none")
     return totals
 
 
