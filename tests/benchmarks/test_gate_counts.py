@@ -110,3 +110,22 @@ def test_large_problems_are_quick(problem):
     seconds = time.process_time() - start
     print(f"\n{problem}: {seconds:.2f} s")
     assert seconds < 20
+
+
+@pytest.mark.parametrize(
+    ("file", "device", "depth", "synthesis", "most"),
+    [
+        ("whole-chip/hubo1_marrakesh.json", "fake_marrakesh", 1, "auto", (352, 12)),
+        ("whole-chip/washington_0.json", "fake_washington", 1, "auto", (284, 12)),
+        ("hardware/boston_complete20.graph.json", "fake_fez", 1, "chains", (410, 80)),
+        ("hardware/boston_complete20.graph.json", "fake_fez", 1, "swap", (561, 59)),
+        ("hardware/boston_chain100.graph.json", "fake_boston", 10, "auto", (1090, 22)),
+    ],
+)
+def test_published_problems_as_sent(file, device, depth, synthesis, most):
+    problem = qp.read_problem(reference.shared(file), kind="ising" if "chip" in file else None)
+    request = qp.Request(problem, (qp.Angles([0.3] * depth, [0.2] * depth),), 1)
+    sent = qp.evaluator_for(device, synthesis=synthesis).footprint(request)
+    print(f"\n{file}, {sent.synthesis}: {sent.two_qubit_gates} / {sent.two_qubit_depth}")
+    assert sent.two_qubit_gates <= most[0]
+    assert sent.two_qubit_depth <= most[1]

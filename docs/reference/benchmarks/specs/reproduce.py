@@ -38,6 +38,20 @@ def noise(out: Path) -> None:
     figure.savefig(out / "noise.png", dpi=110)
 
 
+def phases(out: Path) -> None:
+    """Each phase operator against the depth, in tables and a plot."""
+    runs = study("phases", out).frame()
+    runs["strategy"] = runs.phase.astype("category")
+    figure, axes = panels(2, rows=2)
+    for (group, own), row in zip(runs.groupby("group"), axes, strict=True):
+        for ax, metric in zip(row, ("success_probability", "approximation_ratio"), strict=True):
+            show(f"{group}: {metric}", own, "phase", "depth", metric, 4)
+            plots.by_depth(own, metric, ax=ax).set_title(group)
+    for ax in axes.flat[[0, 2, 3]]:
+        ax.get_legend().remove()
+    figure.savefig(out / "phases.png", dpi=100)
+
+
 PARTS = {
     "wu_chen": [wu_chen.cost, wu_chen.rivals, wu_chen.normalisation],
     "sud": [sud.homogeneity, sud.ratios],
@@ -46,6 +60,7 @@ PARTS = {
     "kundu": [kundu.paths, kundu.sweeps, kundu.rivals, kundu.zero_start],
     "shots": [shots],
     "noise": [noise],
+    "phases": [phases],
 }
 
 if __name__ == "__main__":

@@ -32,7 +32,7 @@ def show(title: str, runs: pd.DataFrame, rows, columns, value: str, digits: int,
     print(f"\n{title}\n", *(f"| {' | '.join(map(str, line))} |" for line in lines), sep="\n")
 
 
-def panels(count: int):
-    """Return a figure and its row of axes."""
-    figure = Figure(figsize=(10, 3.4), layout="constrained")
-    return figure, figure.subplots(1, count)
+def panels(count: int, rows: int = 1):
+    """Return a figure and its axes, ``count`` to a row."""
+    figure = Figure(figsize=(10, 3.4 * rows), layout="constrained")
+    return figure, figure.subplots(rows, count)
