@@ -17,6 +17,7 @@ from qiskit_qaoa_params.ansatz.mixers import (
     XYMixer,
 )
 from qiskit_qaoa_params.ansatz.schedules import LinearSchedule, Schedule
+from qiskit_qaoa_params.classical.comparison import Comparison
 from qiskit_qaoa_params.errors import InputError, QAOAWarning, TooLargeError
 from qiskit_qaoa_params.evaluators import (
     BuiltinEvaluator,
@@ -34,6 +35,7 @@ from qiskit_qaoa_params.evaluators.registry import evaluator_for
 from qiskit_qaoa_params.execution import Context, Ledger
 from qiskit_qaoa_params.execution.answers import Answer
 from qiskit_qaoa_params.execution.journal.journal import read_journal
+from qiskit_qaoa_params.execution.pending import Pending
 from qiskit_qaoa_params.execution.tracker import Progress
 from qiskit_qaoa_params.formats import read_angles, read_problem, write_problem
 from qiskit_qaoa_params.problems import (
@@ -66,11 +68,13 @@ from qiskit_qaoa_params.problems.random.structured import (
 from qiskit_qaoa_params.problems.scoring.scores import Score
 from qiskit_qaoa_params.simulation import Simulator, State
 from qiskit_qaoa_params.solver.evaluate import evaluate
-from qiskit_qaoa_params.solver.experiment import Experiment
 from qiskit_qaoa_params.solver.forecast.curve import Forecast
 from qiskit_qaoa_params.solver.forecast.forecaster import forecast
 from qiskit_qaoa_params.solver.plan import Plan, plan
-from qiskit_qaoa_params.solver.result import Evaluation, Result, Sample
+from qiskit_qaoa_params.solver.reporting.experiment import Experiment
+from qiskit_qaoa_params.solver.reporting.measurement import Measurement, Sample
+from qiskit_qaoa_params.solver.result import Evaluation, Result
+from qiskit_qaoa_params.solver.score import score
 from qiskit_qaoa_params.solver.solve import solve
 from qiskit_qaoa_params.solver.train import train
 from qiskit_qaoa_params.strategies import (
@@ -92,6 +96,7 @@ from qiskit_qaoa_params.strategies import (
     QAAInit,
     RandomStart,
     Recursive,
+    Rounds,
     Strategy,
     Trajectories,
     Transfer,
@@ -127,6 +132,7 @@ __all__ = [
     "Bilinear",
     "BuiltinEvaluator",
     "CVaR",
+    "Comparison",
     "ConstrainedModel",
     "Context",
     "CostGate",
@@ -150,11 +156,13 @@ __all__ = [
     "Ledger",
     "LinearSchedule",
     "MaxCut",
+    "Measurement",
     "Mixer",
     "Objective",
     "OneInThree",
     "OptimizingStrategy",
     "Outcome",
+    "Pending",
     "Plan",
     "Problem",
     "Progress",
@@ -168,6 +176,7 @@ __all__ = [
     "Recursive",
     "Request",
     "Result",
+    "Rounds",
     "Sample",
     "SamplerEvaluator",
     "Sat",
@@ -217,6 +226,7 @@ __all__ = [
     "read_journal",
     "read_problem",
     "run_study",
+    "score",
     "solve",
     "train",
     "uniform_noise",

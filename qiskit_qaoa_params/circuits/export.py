@@ -1,14 +1,46 @@
-"""The circuits of the ``circuit`` command as the contents of a file."""
+"""Circuits for use elsewhere: with their measurements, and as the contents of a file."""
 
 from __future__ import annotations
 
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
-from qiskit import QuantumCircuit, qasm3, qpy
+from qiskit import ClassicalRegister, QuantumCircuit, qasm3, qpy
 from qiskit.circuit import Parameter
 
+from qiskit_qaoa_params.ansatz.angles import Angles
+from qiskit_qaoa_params.formats import digest
+from qiskit_qaoa_params.problems import Problem
+from qiskit_qaoa_params.problems.scoring.counts import METADATA_KEY
+
 _SPELLED = {"β": "beta", "γ": "gamma"}
+
+
+def with_measurements(
+    circuit: QuantumCircuit, variables: Sequence[int], problem: Problem, angles: Angles | None
+) -> QuantumCircuit:
+    """Return the circuit with variable ``i`` measured into bit ``i`` of the register ``meas``.
+
+    Its counts so need no decoding, wherever routing has moved the qubits. Its metadata, which a
+    Sampler hands back, names the problem and the angles for ``score``.
+
+    Args:
+        circuit: Unmeasured, and perhaps transpiled.
+        variables: The one that each of its qubits held before transpiling.
+        problem: The problem as it was given. The bit of an unused variable stays 0.
+        angles: Those that it is bound to, if any.
+    """
+    circuit = circuit.copy()
+    qubits = circuit.layout.final_index_layout() if circuit.layout else range(len(variables))
+    circuit.add_register(ClassicalRegister(problem.num_variables, "meas"))
+    circuit.barrier(list(qubits))
+    circuit.measure(list(qubits), list(variables))
+    about = {
+        "problem": digest(problem.to_dict()),
+        **({"angles": angles.to_dict()} if angles else {}),
+    }
+    circuit.metadata = {**circuit.metadata, METADATA_KEY: about}
+    return circuit
 
 
 def as_qpy(circuit: QuantumCircuit) -> bytes:

@@ -11,7 +11,18 @@ from typing import Annotated, Any
 
 import typer
 
-from qiskit_qaoa_params.cli import circuit, forecast, generate, inspect, report, run, study, train
+from qiskit_qaoa_params.cli import (
+    circuit,
+    forecast,
+    generate,
+    inspect,
+    report,
+    results,
+    run,
+    score,
+    study,
+    train,
+)
 from qiskit_qaoa_params.cli.terminal import printable, redacted
 from qiskit_qaoa_params.errors import InputError, recording_warnings
 from qiskit_qaoa_params.solver.result import installed_versions
@@ -29,6 +40,7 @@ _PLAINLY = {
 app = typer.Typer(add_completion=False, context_settings={"help_option_names": _HELP})
 app.command("solve")(run.solve_command)
 app.command("evaluate")(run.evaluate_command)
+app.command("score")(score.score_command)
 app.command("train")(train.train_command)
 app.command("forecast")(forecast.forecast_command)
 app.command("circuit")(circuit.circuit_command)
@@ -85,6 +97,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             for note in getattr(error, "__notes__", [])[-1:]:
                 _say("note", note)
             return _FAILURE
+    if status == results.PENDING:
+        return results.PENDING
     if status:  # Typer's answer to Ctrl-C.
         _say("error", "interrupted")
     return _FAILURE if status else 0

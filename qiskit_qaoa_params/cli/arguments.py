@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from contextlib import suppress
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, BadParameter, Option
 
@@ -18,6 +18,7 @@ from qiskit_qaoa_params.problems import Problem
 from qiskit_qaoa_params.problems.constrained.model import with_penalty
 from qiskit_qaoa_params.problems.phases.operator import FULL, Phase
 from qiskit_qaoa_params.problems.phases.operator import NAMES as PHASE_NAMES
+from qiskit_qaoa_params.solver.reporting.measurement import Measurement
 from qiskit_qaoa_params.solver.result import Evaluation
 from qiskit_qaoa_params.strategies.classical.trained import Trained
 
@@ -41,6 +42,13 @@ WarmStart = Annotated[
         metavar="A,B|FILE",
         help="A solution to start from: a value a variable, NAME=VALUE,... or a JSON file.",
     ),
+]
+Epsilon = Annotated[
+    float | None,
+    Option("--epsilon", help="How likely each bit starts unlike the warm start: 0.25 by default."),
+]
+LocalSearch = Annotated[
+    bool, Option("--local-search", help="Also repair the shots and the control, and anneal.")
 ]
 Penalty = Annotated[
     float | None, Option("--penalty", help="For a constrained model. By default it is chosen.")
@@ -91,22 +99,29 @@ def _saved_phase(path: str) -> Phase | None:
     return Evaluation.load(path).phase if isinstance(data, dict) and data.get("phase") else None
 
 
-def mixer_of(name: str | None, warm_start: str | None) -> Mixer:
-    """Return the mixer of ``--mixer`` and ``--warm-start``."""
+def mixer_of(name: str | None, warm_start: str | None, epsilon: float | None = None) -> Mixer:
+    """Return the mixer of ``--mixer``, ``--warm-start`` and ``--epsilon``."""
+    if warm_start is None and epsilon is not None:
+        raise InputError("--epsilon needs --warm-start; that of rounds is --set epsilon=VALUE")
     if warm_start is None:
         return as_mixer(name)
     if name not in (None, WarmStartMixer.name):
         raise InputError(f"--warm-start is for the mixer warm-start, not {excerpt(name)}")
-    if warm_start.lower().endswith(".json"):
-        data = read_json(warm_start)
-        if isinstance(data, dict) and isinstance(best := data.get("best"), dict):  # A result.
-            data = best.get("values") or best.get("assignment")
-        return WarmStartMixer(data)
-    if "=" not in warm_start:
-        return WarmStartMixer(_numbers("--warm-start", warm_start))
-    named = settings("--warm-start", warm_start.split(","))
-    values = _numbers("--warm-start", ",".join(named.values()))
-    return WarmStartMixer(dict(zip(named, values, strict=True)))
+    values = _start_values(warm_start)
+    return WarmStartMixer(values) if epsilon is None else WarmStartMixer(values, epsilon)
+
+
+def _start_values(text: str) -> Any:
+    if text.lower().endswith(".json"):
+        data = read_json(text)
+        if isinstance(data, dict) and "definition" in data and data.get("best"):
+            data = Measurement.load(text).to_dict()  # That works out an older file's answer.
+        found = isinstance(data, dict) and (data.get("answer") or data.get("best"))
+        return (found.get("values") or found.get("assignment")) if isinstance(found, dict) else data
+    if "=" not in text:
+        return _numbers("--warm-start", text)
+    named = settings("--warm-start", text.split(","))
+    return dict(zip(named, _numbers("--warm-start", ",".join(named.values())), strict=True))
 
 
 def angles(
@@ -117,20 +132,23 @@ def angles(
     saved: str | None,
     mixer: str | None,
     warm_start: str | None,
+    epsilon: float | None,
 ) -> Angles:
     """Return the angles that the flags spell out, or those of the file."""
     if saved is not None and (gammas, betas, biases) == (None, None, None):
         # Finding the class first lets the file's own options build it.
         kind = None if mixer is None else MIXERS.find(mixer)
         found = saved_angles(saved, problem)
-        if warm_start is None and (kind is None or isinstance(found.mixer, kind)):
+        if (warm_start, epsilon) == (None, None) and (
+            kind is None or isinstance(found.mixer, kind)
+        ):
             return found
     elif saved is not None or gammas is None or betas is None:
         raise InputError("give either --gammas and --betas, or --angles FILE")
     else:
         own = None if biases is None else _numbers("--biases", biases)
         found = Angles(_numbers("--gammas", gammas), _numbers("--betas", betas), own)
-    return found.with_default(mixer_of(mixer, warm_start))
+    return found.with_default(mixer_of(mixer, warm_start, epsilon))
 
 
 def saved_angles(path: str, problem: Problem) -> Angles:

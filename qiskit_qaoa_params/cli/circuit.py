@@ -20,7 +20,7 @@ from qiskit_qaoa_params.formats import write_bytes
 from qiskit_qaoa_params.problems import Problem
 from qiskit_qaoa_params.solver.encoding import Encoding
 from qiskit_qaoa_params.solver.phases.choice import choose_phase
-from qiskit_qaoa_params.solver.words import Row, phase_in_words, size_of
+from qiskit_qaoa_params.solver.reporting.words import Row, phase_in_words, size_of
 from qiskit_qaoa_params.strategies.classical.transfer import fitted_objective
 
 if TYPE_CHECKING:
@@ -38,6 +38,7 @@ def circuit_command(
     saved: arguments.SavedAngles = None,
     mixer: arguments.MixerName = None,
     warm_start: arguments.WarmStart = None,
+    epsilon: arguments.Epsilon = None,
     kind: arguments.Kind = None,
     penalty: arguments.Penalty = None,
     phase: arguments.PhaseName = None,
@@ -49,13 +50,16 @@ def circuit_command(
     out: Annotated[
         Path | None, Option(help="Save the circuit here, as .qpy or .qasm (OpenQASM 3).")
     ] = None,
+    measure: Annotated[
+        bool, Option("--measure", help="Measure variable i into bit i, ready for score.")
+    ] = False,
     draw: Annotated[bool, Option("--draw", help="Also draw the circuit, as text.")] = False,
     json: arguments.Json = False,
 ) -> None:
     """Count, draw or save a problem's circuit."""
     from qiskit_qaoa_params.circuits.ansatz import Rotations
     from qiskit_qaoa_params.circuits.device import checked_synthesis, fitted
-    from qiskit_qaoa_params.circuits.export import WRITERS
+    from qiskit_qaoa_params.circuits.export import WRITERS, with_measurements
 
     checked_synthesis(synthesis)
     arguments.check_output(out, file, saved)
@@ -69,12 +73,13 @@ def circuit_command(
     angles = (
         None
         if all(flag is None for flag in flags)
-        else arguments.angles(whole, *flags, mixer, warm_start)
+        else arguments.angles(whole, *flags, mixer, warm_start, epsilon)
     )
     if angles is None and depth is None:
         depth = 1
 
-    chosen = (angles.mixer if angles else arguments.mixer_of(mixer, warm_start)).for_problem(whole)
+    chosen = angles.mixer if angles else arguments.mixer_of(mixer, warm_start, epsilon)
+    chosen = chosen.for_problem(whole)
     problem, variables = _on_qubits(whole, chosen)
     angles = angles and replace(angles, mixer=chosen)
     layers = len(Rotations.of(problem.num_variables, depth, angles, chosen).gammas)
@@ -87,6 +92,9 @@ def circuit_command(
     circuit, synthesis = fitted(
         encoding.compact, angles or layers, chosen, evaluator.target, synthesis
     )
+    counts = _counts(circuit)
+    if measure:
+        circuit = with_measurements(circuit, variables, whole, angles)
     if out is not None:
         write_bytes(out, WRITERS[out.suffix.lower()](circuit))
 
@@ -97,7 +105,7 @@ def circuit_command(
         "backend": backend,
         "layers": layers,
         "qubit_variables": list(variables),
-        **_counts(circuit),
+        **counts,
     }
     if draw:
         report["drawing"] = str(circuit.draw("text", idle_wires=False, fold=console().width))

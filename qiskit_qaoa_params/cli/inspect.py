@@ -11,7 +11,7 @@ from qiskit_qaoa_params.cli import arguments
 from qiskit_qaoa_params.cli.summary import grid
 from qiskit_qaoa_params.cli.terminal import console, print_json
 from qiskit_qaoa_params.formats import read_problem
-from qiskit_qaoa_params.solver.words import size_of
+from qiskit_qaoa_params.solver.reporting.words import size_of
 from qiskit_qaoa_params.strategies.options import offered, plain
 from qiskit_qaoa_params.strategies.registry import STRATEGIES
 

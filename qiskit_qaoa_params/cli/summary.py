@@ -9,19 +9,42 @@ from rich.table import Table
 
 from qiskit_qaoa_params.cli.terminal import console, printable
 from qiskit_qaoa_params.execution import Ledger
+from qiskit_qaoa_params.execution.pending import Pending
 from qiskit_qaoa_params.problems import Problem
-from qiskit_qaoa_params.solver.cautions import failure_and_rest
 from qiskit_qaoa_params.solver.forecast.curve import Forecast
 from qiskit_qaoa_params.solver.plan import Plan
+from qiskit_qaoa_params.solver.reporting.cautions import failure_and_rest
+from qiskit_qaoa_params.solver.reporting.measurement import Measurement
+from qiskit_qaoa_params.solver.reporting.words import (
+    Row,
+    counted,
+    phase_in_words,
+    size_of,
+)
 from qiskit_qaoa_params.solver.result import Evaluation, Result
-from qiskit_qaoa_params.solver.words import Row, counted, phase_in_words, sections, size_of
 
 _HEADINGS = {"classical_evaluations": "classical", "qpu_seconds": "QPU s"}
 
 
-def print_summary(result: Evaluation) -> None:
-    """Print the setting, the angles, the score, the best assignment and the ledger."""
-    _print(result, *sections(result))
+def print_summary(result: Measurement) -> None:
+    """Print the setting, any angles, the score, the answer, any ledger, and last the verdict."""
+    _print(result, *result._sections())
+    if result.comparison:
+        console().print(f"\n{result.comparison.sentence}", style="bold")
+
+
+def print_pending(pending: Pending) -> None:
+    """Print which job is in the queue, and how to go on."""
+    rows = [
+        ("In the queue", f"job {pending.job_id}"),
+        ("Journal", str(pending.journal)),
+        (
+            "So far",
+            f"{counted(pending.ledger.jobs, 'job')}, {counted(pending.ledger.shots, 'shot')}",
+        ),
+    ]
+    console().print(grid(rows))
+    console().print("\nRun the same command later. It collects this job, and goes on.")
 
 
 def print_plan(plan: Plan) -> None:
@@ -57,7 +80,7 @@ def grid(rows: Iterable[Row]) -> Table:
     return table
 
 
-def _print(run: Evaluation | Plan, *parts: Iterable[Row]) -> None:
+def _print(run: Measurement | Plan, *parts: Iterable[Row]) -> None:
     terminal, (failures, notes) = console(), failure_and_rest(run.notes)
     for failure in failures:
         terminal.print(printable(failure), end="\n\n", style="bold")
@@ -65,7 +88,8 @@ def _print(run: Evaluation | Plan, *parts: Iterable[Row]) -> None:
     terminal.print(grid(rows))
     if isinstance(run, Result | Plan) and run.forecast:
         terminal.print(_forecast(run.forecast), "")
-    terminal.print(_ledger(run.ledger))
+    if isinstance(run, Evaluation | Plan):
+        terminal.print(_ledger(run.ledger))
     for note in notes:
         terminal.print(f"Note: {printable(note)}")
 

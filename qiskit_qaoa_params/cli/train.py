@@ -15,9 +15,9 @@ from qiskit_qaoa_params.cli import arguments
 from qiskit_qaoa_params.cli.summary import grid
 from qiskit_qaoa_params.cli.terminal import console, print_json, printable, progress_bar
 from qiskit_qaoa_params.errors import InputError
+from qiskit_qaoa_params.solver.reporting.words import angles_in_words
 from qiskit_qaoa_params.solver.search import DEFAULT_DEPTH
 from qiskit_qaoa_params.solver.train import train
-from qiskit_qaoa_params.solver.words import angles_in_words
 from qiskit_qaoa_params.strategies.classical.trained import Trained
 
 

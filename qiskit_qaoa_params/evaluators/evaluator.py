@@ -87,6 +87,11 @@ class Evaluator:
         """Whether its jobs are known to run in this process, for free."""
         return not self.remote
 
+    @property
+    def is_in_session(self) -> bool:
+        """Whether its jobs run in a Session, which is charged by the clock."""
+        return False
+
     def describe_noise(self) -> dict[str, Any] | None:
         """Return the noise that it simulates, if any, as plain values for a result to record."""
         return None

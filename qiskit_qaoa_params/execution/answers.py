@@ -11,6 +11,7 @@ from qiskit_qaoa_params.evaluators.estimate import Solution
 from qiskit_qaoa_params.problems import Problem
 
 MEASURED, SUBPROBLEM, STRATEGY = "measured", "subproblem", "strategy"
+ROUNDS, ANNEALING = "rounds", "annealing"
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,8 @@ class Answer(Solution):
         source: ``"measured"`` for a shot of the problem's own circuit, and ``"subproblem"`` for a
             shot of a part of it, completed by the strategy. ``"strategy"``, or a strategy's name,
             for what that worked out. ``"local-search"`` or ``"random-local-search"`` for the end of
-            a descent from a shot or from a random string.
+            a descent from a shot or from a string of the control, and ``"annealing"`` for the
+            best of simulated annealing.
     """
 
     source: str = MEASURED

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from copy import copy
@@ -30,6 +31,8 @@ from qiskit_qaoa_params.problems.reduction import Lift, lifting
 from qiskit_qaoa_params.problems.scoring.samples import Samples
 from qiskit_qaoa_params.simulation.method import Method
 
+_MOST_SHOTS = 100_000  # Of one circuit. Any device takes as many.
+
 
 class Context:
     """What a strategy works with. ``solve`` makes one for each run.
@@ -38,6 +41,7 @@ class Context:
         problem: The problem, on the variables that its cost uses.
         rng: The only source of randomness that a strategy may use.
         noisy: Whether estimates have statistical errors.
+        shots: Those of each evaluation, or ``None`` if none are drawn.
         offers: What the evaluator gives besides energies, such as ``"z"`` or ``"gradients"``.
         mixer: The run's mixer. Angles with the plain one are evaluated with this.
         needs_answer: Whether the user wants an assignment although no good readout can be drawn.
@@ -48,7 +52,7 @@ class Context:
     ) -> None:
         self.problem = problem
         self.rng = np.random.default_rng(dispatcher.seed)
-        self.noisy = evaluator.noisy
+        self.noisy, self.shots = evaluator.noisy, evaluator.shots
         self.offers = frozenset(evaluator.offers_for(mixer))
         self.mixer = mixer
         self._evaluator = evaluator
@@ -219,9 +223,7 @@ class Context:
         Raises:
             BudgetSpentError: Not one shot fits.
         """
-        sampler, dispatcher = self._evaluator.sampler, self._dispatcher
-        if sampler is None:
-            raise InputError(f"{self._evaluator.name} returns no bit strings")
+        sampler, dispatcher = self._sampler, self._dispatcher
         request = replace(self._request(angles), is_reduced=self._is_reduced)
         shots = int(min(self._evaluator.shots or shots, dispatcher.left.shots))
         if shots < 1:
@@ -229,6 +231,38 @@ class Context:
         (estimate,) = self._run(sampler, replace(request, shots=shots), asked=False)
         assert estimate.samples is not None
         return estimate.samples
+
+    def measure(self, angles: Angles, shots: int) -> Bits:
+        """Evaluate a state with just these shots, whatever the evaluator's own, and return them.
+
+        Raises:
+            BudgetSpentError: They do not fit.
+        """
+        request = replace(self._request(angles), shots=shots, is_reduced=self._is_reduced)
+        self._sampler.check(request, "the strategy")
+        (estimate,) = self._run(self._sampler, request)
+        assert estimate.samples is not None
+        return estimate.samples
+
+    def shots_left(self, angles: Angles, *, jobs: int) -> float:
+        """Return the most shots that each of so many calls of :meth:`measure` can still have.
+
+        It is infinite if the budget limits neither shots nor time.
+        """
+        left, request = self._dispatcher.left, self._request(angles)
+        if min(left.shots, left.qpu_seconds) == math.inf:
+            return math.inf if jobs <= left.evaluations else 0
+
+        def is_too_dear(shots: int) -> bool:
+            price = self._dispatcher.price(self._sampler, replace(request, shots=shots))
+            return not self._dispatcher.can_afford(sum([price] * jobs, Usage(evaluations=jobs)))
+
+        most = int(min(max(left.shots, 0) / jobs, _MOST_SHOTS))
+        return (
+            most
+            if most and not is_too_dear(most)
+            else bisect_left(range(1, most), True, key=is_too_dear)
+        )
 
     def offer(self, assignment: Sequence[int], source: str = STRATEGY) -> None:
         """Enter an assignment that was worked out, not measured. The run keeps the best of all.
@@ -256,6 +290,12 @@ class Context:
         """Add a line to the result's notes."""
         if not self._is_reduced:
             self._tracker.note(text)
+
+    @property
+    def _sampler(self) -> Evaluator:
+        if (sampler := self._evaluator.sampler) is None:
+            raise InputError(f"{self._evaluator.name} returns no bit strings")
+        return sampler
 
     @property
     def _is_reduced(self) -> bool:

@@ -39,6 +39,7 @@ class Dispatcher:
         reserve: The price of later jobs, for which the whole budget must keep room.
         interrupted: Set once the user has asked to stop, so that no further job fits.
         means_to_resume: Whether Ctrl-C leaves the job in flight for the journal.
+        waits: Whether to wait for a job in a queue. Otherwise the run ends there, for now.
         is_incomplete: Whether a figure of the result failed, so the journal stays unfinished.
         failures: The errors of the paid jobs that have failed since the last reply.
         doubts: The submissions that may have made a job although none was found, and their tags.
@@ -58,7 +59,7 @@ class Dispatcher:
         self.reserve = Usage()
         self.interrupted = threading.Event()
         self.means_to_resume = journal is not None
-        self.is_incomplete = False
+        self.waits, self.is_incomplete = True, False
         self.failures: list[Exception] = []
         self.doubts: list[tuple[Submission, str]] = []
         self.latest: Submission | None = None

@@ -17,6 +17,7 @@ from qiskit_qaoa_params.execution import faults, waiting
 from qiskit_qaoa_params.execution.budget import BudgetSpentError
 from qiskit_qaoa_params.execution.journal.records import Record
 from qiskit_qaoa_params.execution.meters import PATIENCE
+from qiskit_qaoa_params.execution.pending import LeftInQueue, Pending
 
 if TYPE_CHECKING:
     from qiskit_qaoa_params.execution.dispatcher import Dispatcher
@@ -60,6 +61,7 @@ class Submission:
 
         Raises:
             BudgetSpentError: Failed attempts have left too little for another.
+            LeftInQueue: The job is not done, and the run does not wait.
         """
         for loss in self._record.losses:
             self._book_loss(loss)
@@ -105,6 +107,8 @@ class Submission:
                 if (job := self._job or self._find()) is None:
                     has_sent = True
                     job = self._submit()
+                if not (self._dispatcher.waits or job.is_over()):
+                    self._leave(job)
                 self._await(job)
                 self._drop_twins(job)
                 return job.wait()
@@ -190,6 +194,12 @@ class Submission:
         while not job.is_over():
             self._faults = 0  # The service has answered.
             waiting.before_next_poll(start)
+
+    def _leave(self, job: Job) -> None:
+        """End the run for now. To the journal this is a kill, after which the job is fetched."""
+        self._tracker.book(self._needed)
+        assert self._journal.path is not None  # A paid run has one.
+        raise LeftInQueue(Pending(job.id, self._journal.path, self._tracker.ledger))
 
     def _take_turn(self, account: Account) -> None:
         rate = account.jobs_per_minute

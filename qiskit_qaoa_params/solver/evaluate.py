@@ -6,7 +6,7 @@ import os
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 from qiskit_qaoa_params.ansatz.angles import Angles
 from qiskit_qaoa_params.ansatz.mixers import Mixer
@@ -17,6 +17,7 @@ from qiskit_qaoa_params.evaluators.request import Request
 from qiskit_qaoa_params.execution.budget import Budget, BudgetSpentError
 from qiskit_qaoa_params.execution.dispatcher import Dispatcher
 from qiskit_qaoa_params.execution.opening import session_budget
+from qiskit_qaoa_params.execution.pending import Pending
 from qiskit_qaoa_params.formats import digest
 from qiskit_qaoa_params.problems.phases.operator import with_phase
 from qiskit_qaoa_params.solver.encoding import Encoding
@@ -33,7 +34,33 @@ if TYPE_CHECKING:
     from qiskit.providers import BackendV2
 
 
+@overload
 def evaluate(
+    problem: Any,
+    angles: Angles | Trained,
+    *,
+    evaluator: Evaluator | str | BackendV2 | None = ...,
+    seed: int | None = ...,
+    cost_range: Sequence[float] | None = ...,
+    journal: str | os.PathLike[str] | None = ...,
+    local_search: bool = ...,
+    penalty: float | None = ...,
+    phase: Any = ...,
+    wait: Literal[True] = ...,
+) -> Evaluation: ...
+
+
+@overload
+def evaluate(
+    problem: Any,
+    angles: Angles | Trained,
+    *,
+    wait: bool,
+    **options: Any,
+) -> Evaluation | Pending: ...
+
+
+def evaluate(  # type: ignore[misc]  # The second overload does not list the options again.
     problem: Any,
     angles: Angles | Trained,
     *,
@@ -44,7 +71,8 @@ def evaluate(
     local_search: bool = False,
     penalty: float | None = None,
     phase: Any = "full",
-) -> Evaluation:
+    wait: bool = True,
+) -> Evaluation | Pending:
     """Measure the energy, the success probability and the approximation ratio with one circuit.
 
     Args:
@@ -57,10 +85,12 @@ def evaluate(
             problem that is too large to enumerate.
         journal: A file that records the job. If it exists, the job is not run again. A paid
             evaluation keeps one in the user's data folder by default.
-        local_search: Also improve the samples classically, and as many random strings.
+        local_search: Also improve the samples and the control classically, and anneal.
         penalty: For a constrained model, in place of its own.
         phase: The operator in the circuit, as :func:`solve` takes it. For the angles of a result,
             give ``result.phase``.
+        wait: With ``False``, a job on IBM's service is left in its queue, and a :class:`Pending`
+            is returned. The same call later collects the job and goes on. A simulator just runs.
 
     Returns:
         The score of the angles, the best assignment measured, and the ledger.
@@ -72,7 +102,7 @@ def evaluate(
         raise InputError(f"angles must be an Angles or a Trained, not {excerpt(angles)}")
     options = RunOptions.among(locals())
     with recording_warnings(), closing(as_evaluator(evaluator)) as backend:
-        return Evaluating(problem, angles, backend, options).perform()
+        return Evaluating(problem, angles, backend, options).perform_or_leave()
 
 
 class Evaluating(Run[Evaluation]):

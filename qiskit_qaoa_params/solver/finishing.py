@@ -10,25 +10,32 @@ from collections.abc import Callable
 from dataclasses import asdict, replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
-import numpy as np
-
-from qiskit_qaoa_params.classical.local_search import LocalSearch, with_search
-from qiskit_qaoa_params.errors import excerpt, warn
+from qiskit_qaoa_params.classical.loop import Loop
+from qiskit_qaoa_params.classical.rivals import Rivals
+from qiskit_qaoa_params.errors import excerpt
 from qiskit_qaoa_params.evaluators import Estimate, Solution
-from qiskit_qaoa_params.execution.answers import MEASURED, SUBPROBLEM, best_answer
+from qiskit_qaoa_params.execution.answers import MEASURED, ROUNDS, SUBPROBLEM, best_answer
 from qiskit_qaoa_params.execution.dispatcher import Dispatcher
 from qiskit_qaoa_params.problems import Problem
 from qiskit_qaoa_params.problems.phases.operator import FIELDS
 from qiskit_qaoa_params.problems.scales import Scales
 from qiskit_qaoa_params.problems.scoring.samples import Samples
 from qiskit_qaoa_params.problems.scoring.scores import Extremes, Score, score_samples
+from qiskit_qaoa_params.simulation import tie_tolerance
 from qiskit_qaoa_params.simulation.method import Method
-from qiskit_qaoa_params.solver.cautions import WEAK_PENALTY, failure, flattery
-from qiskit_qaoa_params.solver.experiment import Experiment
 from qiskit_qaoa_params.solver.phases.rival import fields_alone, no_gain
 from qiskit_qaoa_params.solver.readout import Provenance, Reading
+from qiskit_qaoa_params.solver.reporting.cautions import WEAK_PENALTY, failure, flattery
+from qiskit_qaoa_params.solver.reporting.experiment import Experiment
+from qiskit_qaoa_params.solver.reporting.measuring import (
+    NONE_FEASIBLE,
+    check_range,
+    kept_distribution,
+    local_search_fields,
+    rivals_of,
+)
+from qiskit_qaoa_params.solver.reporting.roughness import judged
 from qiskit_qaoa_params.solver.result import Evaluation
-from qiskit_qaoa_params.solver.roughness import judged
 
 if TYPE_CHECKING:
     from qiskit_qaoa_params.solver.run import Run
@@ -40,7 +47,6 @@ LACKS = "The result lacks"
 """How the note on a figure that failed begins."""
 
 _LOG = logging.getLogger("qiskit_qaoa_params.finishing")
-_MAX_KEPT_COSTS = 256
 _TOO_ROUGH = "The energy is not stated: {} may be off by over 5% of the cost's range."
 
 
@@ -54,6 +60,7 @@ class Finishing:
         prefers_ideal: Whether the simulator's figures replace measured ones, on a backend without
             noise. Otherwise they only fill gaps.
         aimed_at_mean: Whether the angles minimise the energy, where they could aim at success.
+        loop: That of the strategy ``rounds``, if it ran.
     """
 
     def __init__(
@@ -64,10 +71,12 @@ class Finishing:
         *,
         prefers_ideal: bool = False,
         aimed_at_mean: bool = False,
+        loop: Loop | None = None,
     ) -> None:
         self._run, self._reading, self._dispatcher = run, reading, dispatcher
         self._problem, self._ideal, self._angles = run.encoding.compact, run.ideal, reading.angles
         self._prefers_ideal, self._aimed_at_mean = prefers_ideal, aimed_at_mean
+        self._loop, self._known = loop, Extremes(tolerance=tie_tolerance(self._problem.terms))
 
     def result(self, kind: type[E], **more: Any) -> E:
         """Return a result of this kind, which has ``more`` fields than an ``Evaluation``."""
@@ -80,6 +89,8 @@ class Finishing:
             "the check of the shots": self._add_roughness,
             "the comparison with a guess": self._add_guess,
             "the circuit with the fields alone": self._add_fields_alone,
+            "the comparison with the control": self._add_comparison,
+            "the control of the rounds": self._add_loops,
             "local search": self._add_local_search,
             "the record of what ran": self._add_experiment,  # Last, to have every warning.
         }
@@ -124,17 +135,22 @@ class Finishing:
             "phase": self._run.encoding.phase,
             "ideal": None,
             "best": None,
-            "distribution": last and _kept_distribution(last),
+            "distribution": last and last.distribution and kept_distribution(*last.distribution),
             "ledger": tracker.ledger,
             "notes": tuple(tracker.notes),
         }
 
     def _add_best(self, result: Evaluation) -> Changes:
         """Among equals, an answer that the strategy gave comes first."""
-        found = self._dispatcher.tracker.answers
-        found = sorted(found, key=lambda each: each.source in (MEASURED, SUBPROBLEM))
-        if (answer := best_answer(self._problem, found)) is None:
+        everything = self._dispatcher.tracker.answers
+        found = [each for each in everything if each.source != ROUNDS]  # Those are repaired.
+        found.sort(key=lambda each: each.source in (MEASURED, SUBPROBLEM))
+        repaired = [each for each in everything if each.source == ROUNDS]
+        if (overall := best_answer(self._problem, found + repaired)) is None:
             return {}
+        overall = self._run.encoding.on_variables(overall)
+        if (answer := best_answer(self._problem, found)) is None:
+            return {"answer": overall}
         answer, notes = self._run.encoding.on_variables(answer), []
         if answer.source == SUBPROBLEM:
             notes.append(
@@ -142,13 +158,13 @@ class Finishing:
             )
         elif answer.source != MEASURED:
             notes.append("The best assignment is the strategy's own answer, not a measured sample.")
-        if answer.facts.get("feasible") is False:
-            notes.append("No feasible assignment was found, so the best one is no answer.")
+        if overall.facts.get("feasible") is False:
+            notes.append(NONE_FEASIBLE)
         best = Solution(answer.assignment, answer.cost, answer.facts)
-        return {"best": best, "answer": answer} | _noting(result, *notes)
+        return {"best": best, "answer": overall} | _noting(result, *notes)
 
     def _add_optimum(self, result: Evaluation) -> Changes:
-        extremes = self._extremes()
+        extremes = self._known = self._extremes()
         return asdict(self._score(extremes)) | {"cost_range": extremes.bounds}
 
     def _extremes(self) -> Extremes:
@@ -174,7 +190,10 @@ class Finishing:
         notes += ideal.remarks(
             angles, has_readout=bool(can_sample), has_energy=score.energy is not None
         )
-        self._check_range(score.energy, result.best.cost if result.best else None)
+        if not ideal.is_enumerated:
+            check_range(
+                self._extremes(), score.energy, result.answer.cost if result.answer else None
+            )
         source = Provenance(method.name, method.error(angles))._asdict() if method else {}
         return asdict(score) | source | {"ideal": found} | _noting(result, *notes)
 
@@ -200,17 +219,6 @@ class Finishing:
         if named is None or named.is_too_rough(angles):
             return score, None, [_TOO_ROUGH.format("the method")] * self._ideal.has_state
         return self._extremes().score(named.energy(angles)), named, []
-
-    def _check_range(self, *costs: float | None) -> None:
-        bounds, _, tolerance = self._extremes()
-        if bounds is None or self._ideal.is_enumerated:
-            return
-        low, high = bounds[0] - tolerance, bounds[1] + tolerance
-        if outside := [each for each in costs if each is not None and not low <= each <= high]:
-            warn(
-                f"a cost of {outside[-1]:g} lies outside the given range, so the ratio is wrong; "
-                f"costs are minimised, and that of MaxCut is minus the cut"
-            )
 
     def _add_roughness(self, result: Evaluation) -> Changes:
         """Withhold what approximate shots are too rough for."""
@@ -268,19 +276,31 @@ class Finishing:
         note = no_gain(result, rival) if rival and rival != result.random_guess else None
         return {"fields_alone": rival} | _noting(result, *filter(None, [note]))
 
+    def _add_comparison(self, result: Evaluation) -> Changes:
+        """Shots that are withheld are not compared."""
+        rivals = self._rivals(result) if result.qubit_counts else None
+        return {"comparison": rivals and rivals.raw()}
+
+    def _add_loops(self, result: Evaluation) -> Changes:
+        if self._loop is None:
+            return {}
+        loops = self._loop.compared(result.seed)
+        if result.comparison is None:  # There was no readout.
+            return _noting(result, loops.sentence)
+        return {"comparison": replace(result.comparison, rounds=loops)}
+
     def _add_local_search(self, result: Evaluation) -> Changes:
-        last, encoding = self._reading.last, self._run.encoding
         if not self._run.options.local_search:
             return {}
-        if last is None or last.samples is None:
+        if (rivals := self._rivals(result)) is None:
             return _noting(result, "There was no local search, since there are no samples.")
-        found = LocalSearch.of(
-            self._problem, last.samples, self._angles.mixer, result.seed, encoding.on_variables
-        )
-        return {
-            "local_search": found,
-            "answer": with_search(encoding.problem, result.answer, found),
-        }
+        return local_search_fields(result, rivals, self._run.encoding)
+
+    def _rivals(self, result: Evaluation) -> Rivals | None:
+        if (last := self._reading.last) is None or last.samples is None:
+            return None
+        encoding, mixer = self._run.encoding, self._angles.mixer
+        return rivals_of(result, last.samples, encoding, mixer, self._known)
 
     def _add_experiment(self, result: Evaluation) -> Changes:
         return {"experiment": Experiment.of(self._run.evaluator, self._dispatcher)}
@@ -303,15 +323,3 @@ def _score_of(result: Evaluation) -> Score:
 
 def _noting(result: Evaluation, *notes: str) -> Changes:
     return {"notes": (*result.notes, *notes)}
-
-
-def _kept_distribution(estimate: Estimate) -> tuple[tuple[float, float], ...] | None:
-    """Return an estimate's costs as a result keeps them: if many, merged at their means."""
-    if estimate.distribution is None:
-        return None
-    costs, shares = estimate.distribution
-    if costs.size > _MAX_KEPT_COSTS:
-        bins = np.digitize(costs, np.linspace(costs[0], costs[-1], _MAX_KEPT_COSTS + 1)[1:-1])
-        sums, shares = (np.bincount(bins, each).astype(float) for each in (costs * shares, shares))
-        costs, shares = sums[shares > 0] / shares[shares > 0], shares[shares > 0]
-    return tuple(zip(costs.tolist(), shares.tolist(), strict=True))

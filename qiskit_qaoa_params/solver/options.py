@@ -44,13 +44,13 @@ class RunOptions:
     seed: int | None = None
     journal: str | os.PathLike[str] | None = None
     callback: Callable[[Progress], None] | None = None
+    wait: bool = True
 
     def __post_init__(self) -> None:
         checked_seed(self.seed)
-        if self.local_search not in (True, False, None):
-            raise InputError(
-                f"local_search must be true or false, not {excerpt(self.local_search)}"
-            )
+        for name, flag in ("local_search", self.local_search or False), ("wait", self.wait):
+            if flag not in (True, False):
+                raise InputError(f"{name} must be true or false, not {excerpt(flag)}")
         if isinstance(self.penalty, bool):
             raise InputError(f"a penalty must be a number, not {self.penalty}")
         checked = {
@@ -85,6 +85,17 @@ class RunOptions:
                 f"every shot on {backend} is paid for, so it needs an explicit budget: give "
                 f"--max-shots, --max-qpu-seconds or --max-evaluations (in Python, max_shots)"
             )
+
+    def check_wait(self, evaluator: Evaluator) -> None:
+        """Refuse to leave a job in a queue where that would cost money, or lose the job."""
+        for each in () if self.wait else filter(None, (evaluator, evaluator.sampler)):
+            if each.is_in_session:
+                raise InputError(
+                    "a Session is charged by the clock, also while no job runs, so a run in one "
+                    "must wait; use --no-wait (wait=False) with the mode job or batch"
+                )
+            if each.remote and each.account is None:
+                raise InputError(f"{each.name} cannot find a job again later, so a run must wait")
 
     def budgeted(self, evaluator: Evaluator | str | BackendV2 | None) -> Evaluator:
         """Return the evaluator. A paid one's name is refused without a budget, before contact."""

@@ -92,7 +92,7 @@ class Readout:
         typical: Any angles of the final shape.
         shots: The shots asked for, or ``None`` for the default.
         budget: The whole run's.
-        is_shared: Whether the search draws shots too.
+        share: The most of the budget that it takes by default, if the search draws shots too.
         has_state: Whether the problem's statevector can be simulated.
 
     Attributes:
@@ -108,7 +108,7 @@ class Readout:
         shots: int | None,
         budget: Budget,
         *,
-        is_shared: bool,
+        share: float,
         has_state: bool,
     ) -> None:
         self._problem, self._has_state = problem, has_state
@@ -128,7 +128,7 @@ class Readout:
         elif self.shots and evaluator.sampler is None:
             self._note = f"{evaluator.name} returns no bit strings, so there is no best assignment."
         self._is_default, self._wanted = shots is None, self.shots
-        self._fit(Dispatcher(Tracker(), 0, budget), is_shared)
+        self._fit(Dispatcher(Tracker(), 0, budget), share)
 
     def price(self, dispatcher: Dispatcher) -> Usage:
         """Return what the readout will spend."""
@@ -238,8 +238,8 @@ class Readout:
             jobs.append((sampler, Request(self._problem, (angles,), shots)))
         return [(each, replace(request, drops_idle_layers=True)) for each, request in jobs]
 
-    def _fit(self, unspent: Dispatcher, is_shared: bool) -> None:
-        """Unless the user has named its shots, a readout tries to leave a sampled search half."""
+    def _fit(self, unspent: Dispatcher, share: float) -> None:
+        """Unless the user has named its shots, a readout tries to keep within its share."""
         if not self._is_default:
             if not unspent.can_afford(price := self.price(unspent)):
                 seconds = f" and {price.qpu_seconds:.1f} QPU seconds" if price.qpu_seconds else ""
@@ -248,8 +248,8 @@ class Readout:
                     f"budget allows; lower readout_shots or raise the budget"
                 )
             return
-        for share in (0.5, 1) if is_shared else (1,):
-            room, self.shots = unspent.left.part(share, Usage()), self._wanted
+        for part in share, 1:
+            room, self.shots = unspent.left.part(part, Usage()), self._wanted
             while not room.allows(self.price(unspent)):
                 self.shots = int(room.shots) if self.shots > room.shots else self.shots // 2
             if self.shots:

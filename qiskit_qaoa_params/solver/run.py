@@ -13,6 +13,7 @@ from qiskit_qaoa_params.evaluators import Evaluator, Objective, Usage
 from qiskit_qaoa_params.execution.budget import Budget
 from qiskit_qaoa_params.execution.dispatcher import Dispatcher
 from qiskit_qaoa_params.execution.opening import earlier_problem, open_dispatcher
+from qiskit_qaoa_params.execution.pending import LeftInQueue, Pending
 from qiskit_qaoa_params.execution.tracker import Tracker
 from qiskit_qaoa_params.formats import digest
 from qiskit_qaoa_params.problems import Problem, as_problem
@@ -32,6 +33,7 @@ class Run(ABC, Generic[T]):
 
     def __init__(self, problem: Any, evaluator: Evaluator, options: RunOptions) -> None:
         self.evaluator, self.options = evaluator, options
+        options.check_wait(evaluator)
         self.prepare(with_penalty(as_problem(problem), options.penalty))
 
     def perform(self) -> T:
@@ -39,6 +41,13 @@ class Run(ABC, Generic[T]):
         with self.open() as dispatcher:
             angles = self.search(dispatcher)
             return self.finish(self.read_out(angles, dispatcher), dispatcher)
+
+    def perform_or_leave(self) -> T | Pending:
+        """Go through the run, or as far as a job that it does not wait for."""
+        try:
+            return self.perform()
+        except LeftInQueue as left:
+            return left.pending
 
     def prepare(self, problem: Problem) -> None:
         """Check and price the run on this problem."""
@@ -62,6 +71,8 @@ class Run(ABC, Generic[T]):
             self.prepare(earlier)
         how |= {"defaults": self.defaults(), "callback": options.callback}
         with open_dispatcher(self.evaluator, self.identity, self.budget, **how) as dispatcher:
+            if not options.wait:
+                dispatcher.waits, dispatcher.means_to_resume = False, True
             if earlier:
                 note = "The run keeps its journal's penalty, the default of an earlier release."
                 dispatcher.tracker.note(note)

@@ -125,7 +125,7 @@ class Search(Run[T]):
             self._ramp,
             readout_shots,
             self.budget,
-            is_shared=is_shared,
+            share=self.strategy.readout_share if is_shared else 1,
             has_state=self.ideal.has_state,
         )
 

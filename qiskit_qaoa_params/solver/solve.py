@@ -6,13 +6,14 @@ import os
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 from qiskit_qaoa_params.ansatz.angles import Angles
 from qiskit_qaoa_params.ansatz.mixers import Mixer
 from qiskit_qaoa_params.errors import recording_warnings
 from qiskit_qaoa_params.evaluators import Evaluator
 from qiskit_qaoa_params.execution.dispatcher import Dispatcher
+from qiskit_qaoa_params.execution.pending import Pending
 from qiskit_qaoa_params.execution.tracker import Progress
 from qiskit_qaoa_params.solver.finishing import Finishing
 from qiskit_qaoa_params.solver.forecast.depth import choose_depth
@@ -24,12 +25,47 @@ from qiskit_qaoa_params.solver.search import DEFAULT_DEPTH, Depth, Search
 from qiskit_qaoa_params.strategies import Strategy, Transfer
 from qiskit_qaoa_params.strategies.auto.aim import aims_at_mean
 from qiskit_qaoa_params.strategies.registry import DEFAULT_STRATEGY
+from qiskit_qaoa_params.strategies.rounds import LoopOutcome
 
 if TYPE_CHECKING:
     from qiskit.providers import BackendV2
 
 
+@overload
 def solve(
+    problem: Any,
+    strategy: Strategy | str = ...,
+    depth: Depth = ...,
+    *,
+    evaluator: Evaluator | str | BackendV2 | None = ...,
+    mixer: Mixer | str | None = ...,
+    max_shots: int | None = ...,
+    max_evaluations: int | None = ...,
+    max_qpu_seconds: float | None = ...,
+    readout_shots: int | None = ...,
+    journal: str | os.PathLike[str] | None = ...,
+    seed: int | None = ...,
+    callback: Callable[[Progress], None] | None = ...,
+    cost_range: Sequence[float] | None = ...,
+    local_search: bool = ...,
+    penalty: float | None = ...,
+    phase: Any = ...,
+    wait: Literal[True] = ...,
+) -> Result: ...
+
+
+@overload
+def solve(
+    problem: Any,
+    strategy: Strategy | str = ...,
+    depth: Depth = ...,
+    *,
+    wait: bool,
+    **options: Any,
+) -> Result | Pending: ...
+
+
+def solve(  # type: ignore[misc]  # The second overload does not list the options again.
     problem: Any,
     strategy: Strategy | str = DEFAULT_STRATEGY,
     depth: Depth = DEFAULT_DEPTH,
@@ -47,7 +83,8 @@ def solve(
     local_search: bool = False,
     penalty: float | None = None,
     phase: Any = "full",
-) -> Result:
+    wait: bool = True,
+) -> Result | Pending:
     """Find QAOA angles for a problem, and measure an assignment with them.
 
     Ctrl-C ends the search, and returns the best angles so far.
@@ -72,13 +109,15 @@ def solve(
         callback: Called with the progress after each job.
         cost_range: The least and the greatest cost, if you know them. They serve only to score a
             problem that is too large to enumerate.
-        local_search: Also improve the readout's samples classically, and as many random strings.
-            Both are reported apart, as ``result.local_search``.
+        local_search: Also repair the readout's shots and the control classically, and run
+            simulated annealing until it matches them. See ``result.comparison``.
         penalty: For a constrained model, in place of its own.
         phase: The operator in the circuit. ``"light"`` keeps the terms that give most for their
             gates, ``"auto"`` as many of those as the backend's noise makes best, and ``"fields"``
             only those on single variables. It may also be a problem of your own. Every value and
             score stays that of the whole cost.
+        wait: With ``False``, a job on IBM's service is left in its queue, and a :class:`Pending`
+            is returned. The same call later collects the job and goes on. A simulator just runs.
 
     Returns:
         The angles, their score, the best assignment measured, the best ``answer`` from any source,
@@ -94,7 +133,7 @@ def solve(
         run = Solving(problem, strategy, depth, backend, options)
         if not run.is_auto:
             warn_if_too_deep(backend, run.typical, run.ideal)
-        return run.perform()
+        return run.perform_or_leave()
 
 
 class Solving(Search[Result]):
@@ -124,7 +163,10 @@ class Solving(Search[Result]):
             dispatcher.tracker.note("The run was interrupted. These are the best angles so far.")
         can_aim = "distribution" in self.evaluator.offers or isinstance(self.strategy, Transfer)
         is_mean = can_aim and aims_at_mean(self.strategy, self.encoding.compact, self.mixer)
-        finishing = Finishing(self, reading, dispatcher, prefers_ideal=True, aimed_at_mean=is_mean)
+        loop = self._outcome.loop if isinstance(self._outcome, LoopOutcome) else None
+        finishing = Finishing(
+            self, reading, dispatcher, prefers_ideal=True, aimed_at_mean=is_mean, loop=loop
+        )
         result = finishing.result(
             Result,
             strategy=self.strategy.name,

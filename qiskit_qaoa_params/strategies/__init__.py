@@ -20,6 +20,7 @@ from qiskit_qaoa_params.strategies.deepening.transition_states import Transition
 from qiskit_qaoa_params.strategies.homotopy import Homotopy
 from qiskit_qaoa_params.strategies.random_start import RandomStart
 from qiskit_qaoa_params.strategies.recursive import Recursive
+from qiskit_qaoa_params.strategies.rounds import Rounds
 from qiskit_qaoa_params.strategies.strategy import OptimizingStrategy, Strategy
 
 __all__ = [
@@ -41,6 +42,7 @@ __all__ = [
     "QAAInit",
     "RandomStart",
     "Recursive",
+    "Rounds",
     "Strategy",
     "Trajectories",
     "Transfer",

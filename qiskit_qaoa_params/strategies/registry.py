@@ -30,6 +30,7 @@ from qiskit_qaoa_params.strategies.homotopy import Homotopy
 from qiskit_qaoa_params.strategies.options import option_named, parse_option
 from qiskit_qaoa_params.strategies.random_start import RandomStart
 from qiskit_qaoa_params.strategies.recursive import Recursive
+from qiskit_qaoa_params.strategies.rounds import Rounds
 from qiskit_qaoa_params.strategies.strategy import Strategy
 
 DEFAULT_STRATEGY = Auto.name
@@ -57,6 +58,7 @@ _OWN: dict[str, type[Strategy]] = {
         Trajectories,
         TransitionStates,
         Recursive,
+        Rounds,
     )
 }
 STRATEGIES: Registry[type[Strategy]] = Registry(

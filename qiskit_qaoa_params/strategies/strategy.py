@@ -58,6 +58,7 @@ class Strategy(ABC):
             transpiled circuit serve the whole run.
         measures_mixer: Whether it asks for the mixer's energy.
         any_mixer: Whether it can work with a mixer that the user chooses.
+        readout_share: The most of a small budget that the default readout takes from the search.
         option_aliases: Other spellings of options, and the option that each stands for.
     """
 
@@ -66,6 +67,7 @@ class Strategy(ABC):
     uses_biases: ClassVar[bool] = False
     measures_mixer: ClassVar[bool] = False
     any_mixer: ClassVar[bool] = True
+    readout_share: ClassVar[float] = 0.5
     option_aliases: ClassVar[Mapping[str, str]] = {}
 
     gradient: GradientName = unused("auto")

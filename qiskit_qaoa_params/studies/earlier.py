@@ -16,6 +16,7 @@ from qiskit_qaoa_params.studies.store import Row, result_path
 from qiskit_qaoa_params.studies.trial import Trial
 
 GUESSES = ("random_energy", "random_success_probability", "random_approximation_ratio")
+VERDICTS = ("verdict", "repaired_verdict", "rounds_verdict")
 
 _RATES = ("one_qubit_error", "two_qubit_error", "readout_error")
 _RATE = re.compile(rf" ({'|'.join(_RATES)})=(\d+(?:\.\d+)?(?:e-\d+)?)")
@@ -50,6 +51,7 @@ def completed(rows: list[Row], folder: Path) -> list[Row]:
         | ({} if "two_qubit_error" in row else _noise(row))
         | ({} if "notes" in row else {"notes": _notes(row, folder)})
         | {"answer_cost": row.get("best_cost"), "mixer": "x", "phase": "full"}
+        | dict.fromkeys(VERDICTS, "")
         | row
         for row in rows
     ]

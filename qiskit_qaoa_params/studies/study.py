@@ -12,7 +12,7 @@ from qiskit_qaoa_params.errors import InputError, excerpt
 from qiskit_qaoa_params.formats import write_bytes
 from qiskit_qaoa_params.formats.text.files import FilePath, write_text
 from qiskit_qaoa_params.solver.result import Result
-from qiskit_qaoa_params.studies.earlier import GUESSES, completed
+from qiskit_qaoa_params.studies.earlier import GUESSES, VERDICTS, completed
 from qiskit_qaoa_params.studies.extra import require
 from qiskit_qaoa_params.studies.store import read_index, read_outcomes, result_path
 
@@ -52,6 +52,10 @@ COLUMNS: dict[str, type] = {
         ],
         float,
     ),
+    **dict.fromkeys(["sample_energy", "control_energy", "annealing_sweeps"], float),
+    **dict.fromkeys(["repaired_energy", "repaired_control_energy"], float),
+    **dict.fromkeys(["rounds_cost", "rounds_control_cost"], float),
+    **dict.fromkeys(VERDICTS, str),
     "notes": str,
 }
 

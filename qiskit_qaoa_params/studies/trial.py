@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import json
+import math
 import time
 import warnings
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from pathlib import Path
+from statistics import median
 from typing import Any, NamedTuple
 
 from qiskit_qaoa_params.ansatz.mixers import X_MIXER, as_mixer
+from qiskit_qaoa_params.classical.comparison import Comparison
+from qiskit_qaoa_params.classical.statistics import finite
 from qiskit_qaoa_params.formats import digest
 from qiskit_qaoa_params.formats.families.instances import Instance
 from qiskit_qaoa_params.problems.phases.operator import FULL, OWN
@@ -142,6 +146,23 @@ def _figures(result: Result) -> Row:
         "lowest_cost": result.cost_range and result.cost_range[0],
         "best_cost": result.best and result.best.cost,
         "answer_cost": result.answer and result.answer.cost,
+        **(_compared(result.comparison) if result.comparison else {}),
         **result.ledger.counts(),
         "notes": "\n".join(result.notes),
     }
+
+
+def _compared(comparison: Comparison) -> Row:
+    raw = comparison.raw
+    row: Row = {"sample_energy": raw.device.energy, "control_energy": raw.control.energy}
+    row["verdict"] = raw.verdict
+    if (repaired := comparison.repaired) and (annealing := comparison.annealing):
+        row["repaired_energy"] = repaired.device.energy
+        row["repaired_control_energy"] = repaired.control.energy
+        row["repaired_verdict"] = repaired.verdict
+        row["annealing_sweeps"] = annealing.sweeps
+    if loops := comparison.rounds:
+        middle = median(math.inf if each is None else each for each in loops.control)
+        row |= {"rounds_cost": loops.device, "rounds_control_cost": finite(middle)}
+        row["rounds_verdict"] = loops.verdict
+    return row

@@ -4,7 +4,7 @@ import pytest
 
 import qiskit_qaoa_params as qp
 from qiskit_qaoa_params.cli.summary import print_summary
-from qiskit_qaoa_params.solver.cautions import failure
+from qiskit_qaoa_params.solver.reporting.cautions import failure
 
 FAILED = "No better than a random guess"
 RING = nx.cycle_graph(8)

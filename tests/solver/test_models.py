@@ -8,7 +8,7 @@ import pytest
 from qiskit.quantum_info import Statevector
 
 import qiskit_qaoa_params as qp
-from qiskit_qaoa_params.classical.local_search import descended
+from qiskit_qaoa_params.classical.moves import Moves
 from qiskit_qaoa_params.problems.scales import Scales
 from qiskit_qaoa_params.simulation.closed_form import ClosedForm
 from tests.ansatz.test_xy import portfolio
@@ -127,18 +127,18 @@ def test_transition_states_never_rise_with_depth():
 
 def test_local_search_ends_in_local_minima():
     problem = portfolio(7, 3).with_penalty(0.01)
-    for end in descended(problem, strings(7)):
+    for end in Moves(problem).descend(strings(7)):
         assert end.sum() == 3
         for pair in itertools.product(np.flatnonzero(end), np.flatnonzero(~end)):
             assert problem.cost(end ^ np.isin(range(7), pair)) >= problem.cost(end) - 1e-9
     formula = qp.random_sat(7, 30, seed=1)
-    for end in descended(formula, strings(7)):
+    for end in Moves(formula).descend(strings(7)):
         assert min(map(formula.cost, end ^ np.eye(7, dtype=bool))) >= formula.cost(end)
 
 
 def test_local_search_never_loses_by_a_models_own_measure():
     starts = strings(KNAPSACK.num_variables)
-    ends = descended(KNAPSACK, starts)
+    ends = Moves(KNAPSACK).descend(starts)
     assert (KNAPSACK.feasible_costs(ends) <= KNAPSACK.feasible_costs(starts)).all()
     assert KNAPSACK.terms.costs(ends) == pytest.approx(KNAPSACK.feasible_costs(ends))
 

@@ -11,7 +11,8 @@ import numpy as np
 import pytest
 
 import qiskit_qaoa_params as qp
-from qiskit_qaoa_params.classical import local_search
+from qiskit_qaoa_params.classical import rivals
+from qiskit_qaoa_params.classical.moves import Moves
 from qiskit_qaoa_params.execution.dispatcher import Dispatcher
 from qiskit_qaoa_params.simulation.ideal import Ideal
 from qiskit_qaoa_params.simulation.statevector.state import State
@@ -64,7 +65,8 @@ ADDITIONS = [
     (Ideal, "extremes", "approximation_ratio"),
     (State, "energy", "ideal"),
     (finishing, "failure", "random_guess"),
-    (local_search, "descended", "local_search"),
+    (Moves, "descend", "local_search"),
+    (rivals, "contest", "comparison"),
 ]
 
 
@@ -94,7 +96,7 @@ def test_a_failed_addition_costs_a_figure_and_no_shot(
 @pytest.mark.parametrize("run", [solved, evaluated])
 @pytest.mark.parametrize(
     ("owner", "name"),
-    [(Dispatcher, "settle"), (finishing, "_kept_distribution"), (qp.Ledger, "of")],
+    [(Dispatcher, "settle"), (finishing, "kept_distribution"), (qp.Ledger, "of")],
 )
 def test_a_failure_before_the_result_exists_is_billed_once(run, owner, name, spy, monkeypatch):
     with monkeypatch.context() as patch:
@@ -116,7 +118,7 @@ def test_a_failure_between_the_search_and_the_readout_is_billed_once(spy, monkey
 @pytest.mark.parametrize("run", [solved, evaluated])
 def test_ctrl_c_in_scoring_is_not_paid_for_twice(run, spy, monkeypatch):
     with monkeypatch.context() as patch:
-        failing(patch, spy, local_search, "descended", KeyboardInterrupt())
+        failing(patch, spy, Moves, "descend", KeyboardInterrupt())
         if run is solved:
             assert (first := run(spy)).interrupted
             assert (first.best.cost, first.local_search) == (-9, None)

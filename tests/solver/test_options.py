@@ -13,7 +13,7 @@ from qiskit_qaoa_params.solver.options import LIMITS, RunOptions
 from qiskit_qaoa_params.studies.spec.options import KEYS
 
 ALL = {each.name for each in fields(RunOptions)}
-SINGULAR = {"mixers": "mixer", "penalties": "penalty"}
+SINGULAR = {"mixers": "mixer", "penalties": "penalty", "phases": "phase"}
 OF_A_SEARCH = {*LIMITS, "readout_shots", "callback"}
 LP = """Maximize
  obj: a + 2 b + 3 c + 4 d
@@ -26,7 +26,7 @@ End
 
 
 def parameters(function):
-    return set(inspect.signature(function).parameters)
+    return {name.removeprefix("no_") for name in inspect.signature(function).parameters}
 
 
 @pytest.mark.parametrize(
@@ -36,11 +36,11 @@ def parameters(function):
         (parameters(solve_command), {"callback"}),
         (parameters(qp.evaluate), OF_A_SEARCH | {"mixer"}),  # Its angles carry their mixer.
         (parameters(evaluate_command), OF_A_SEARCH),
-        (parameters(qp.plan), {"journal", "callback", "local_search"}),
+        (parameters(qp.plan), {"journal", "callback", "local_search", "wait"}),
         # A study sets the first three for each run, and a range holds for one problem only.
         (
             {*(SINGULAR.get(key, key) for key in KEYS), *LIMITS},
-            {"seed", "journal", "callback", "cost_range"},
+            {"seed", "journal", "callback", "cost_range", "wait"},
         ),
     ],
 )

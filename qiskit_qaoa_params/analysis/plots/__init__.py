@@ -1,5 +1,6 @@
 """Plots of runs and of studies. Each draws on ``ax``, or on new axes, and returns them."""
 
+from qiskit_qaoa_params.analysis.plots.comparisons import comparison
 from qiskit_qaoa_params.analysis.plots.exponents import scaling
 from qiskit_qaoa_params.analysis.plots.forecasts import forecast
 from qiskit_qaoa_params.analysis.plots.runs import biases, convergence, passage, samples, schedule
@@ -20,6 +21,7 @@ __all__ = [
     "by_noise",
     "by_size",
     "by_strategy",
+    "comparison",
     "convergence",
     "cost_distribution",
     "depth_and_noise",

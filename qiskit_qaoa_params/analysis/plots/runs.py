@@ -15,6 +15,7 @@ from qiskit_qaoa_params.ansatz.angles import Angles
 from qiskit_qaoa_params.ansatz.vectors import Vector
 from qiskit_qaoa_params.errors import InputError, excerpt, whole_number
 from qiskit_qaoa_params.problems.scoring.samples import Samples
+from qiskit_qaoa_params.solver.reporting.measurement import Measurement
 from qiskit_qaoa_params.solver.result import Evaluation, Result
 from qiskit_qaoa_params.strategies.annealing.qaa_init import normalized_ramp
 
@@ -81,13 +82,13 @@ def convergence(result: Result, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def samples(result: Evaluation, most: int = 16, *, ax: Axes | None = None) -> Axes:
+def samples(result: Measurement, most: int = 16, *, ax: Axes | None = None) -> Axes:
     """Plot the counts of the ``most`` frequent bit strings, with those of the lowest cost marked.
 
     Raises:
         InputError: The result holds no samples.
     """
-    if not isinstance(result, Evaluation):
+    if not isinstance(result, Measurement):
         raise InputError(f"expected a result, not {excerpt(result)}")
     (best,), most = result.top(1), whole_number("most", most, 1)
     counts = dict(islice((result.counts or {}).items(), most))

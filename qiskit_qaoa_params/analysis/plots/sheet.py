@@ -13,17 +13,20 @@ from matplotlib.figure import Figure
 
 from qiskit_qaoa_params.analysis.noise import noise_words
 from qiskit_qaoa_params.analysis.plots import canvas, runs, states
-from qiskit_qaoa_params.errors import InputError, TooLargeError, excerpt
+from qiskit_qaoa_params.analysis.plots.comparisons import comparison
+from qiskit_qaoa_params.errors import InputError, TooLargeError
 from qiskit_qaoa_params.formats import write_bytes
+from qiskit_qaoa_params.solver.reporting.measurement import Measurement
 from qiskit_qaoa_params.solver.result import Result
 
 _FORMATS = ("png", "svg", "pdf")
 
 
-def save_overview(result: Result, path: str | os.PathLike[str]) -> None:
-    """Write a run's schedule, convergence, costs and any biases as a PNG, SVG or PDF file.
+def save_overview(result: Measurement, path: str | os.PathLike[str]) -> None:
+    """Write a run's schedule, convergence, costs, any biases and comparison as PNG, SVG or PDF.
 
-    It needs no display, and leaves pyplot alone.
+    Of what ``score`` or ``evaluate`` returned, it writes the comparison. It needs no display,
+    and leaves pyplot alone.
 
     Raises:
         InputError: The suffix is none of those, or the file cannot be written.
@@ -41,13 +44,17 @@ def image_format(path: str | os.PathLike[str]) -> str:
     return kind
 
 
-def _overview(result: Result) -> Figure:
+def _overview(result: Measurement) -> Figure:
     if not isinstance(result, Result):
-        raise InputError(f"expected the result of solve, not {excerpt(result)}")
+        figure = Figure(figsize=(8, 5), layout="constrained")
+        comparison(result, ax=figure.add_subplot())
+        return figure
     second = runs.passage if result.angles.biases is None else runs.biases
     panels: list[Callable[..., Axes]] = [runs.schedule, second, runs.convergence, _costs]
-    figure = Figure(figsize=(11, 7.5), layout="constrained")
-    for panel, ax in zip(panels, figure.subplots(2, 2).flat, strict=True):
+    panels += [comparison] * (result.comparison is not None)
+    rows = ["ab", "cd", "ee"][: len(panels) - 2]
+    figure = Figure(figsize=(11, 3.75 * len(rows)), layout="constrained")
+    for panel, ax in zip(panels, figure.subplot_mosaic(";".join(rows)).values(), strict=True):
         panel(result, ax=ax)
     problem = f"{result.problem.kind} with {result.problem.num_variables:,} variables"
     title = f"{result.strategy} at depth {result.depth} on {result.backend}: {problem}"

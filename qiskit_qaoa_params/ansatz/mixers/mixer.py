@@ -5,15 +5,16 @@ from __future__ import annotations
 import inspect
 import json
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from copy import deepcopy
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Protocol
 
 import numpy as np
+from numpy.random import Generator
 from numpy.typing import NDArray
 
 from qiskit_qaoa_params.ansatz.vectors import Vector
-from qiskit_qaoa_params.errors import InputError
+from qiskit_qaoa_params.errors import InputError, TooLargeError
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 
 _NONE: Vector = np.empty(0)
 _STEP = 1e-6
+_MAX_SAMPLED_QUBITS = 28
 DEFINED: dict[str, type[Mixer]] = {}
 
 
@@ -96,6 +98,31 @@ class Mixer(ABC):
         """Whether it acts as the X mixer does, as it does when all its biases are zero."""
         return False
 
+    @property
+    def starts_evenly(self) -> bool:
+        """Whether its start is known to give every string the same chance."""
+        return self.is_plain
+
+    def sample_start(self, num_qubits: int, shots: int, rng: Generator) -> NDArray[np.bool_]:
+        """Return shots of the start state, a row each. A result draws its control with this.
+
+        By default they come from ``append_start``: at any size if that entangles nothing.
+        """
+        from qiskit import QuantumCircuit
+        from qiskit.quantum_info import Statevector
+
+        self.append_start(circuit := QuantumCircuit(num_qubits))
+        if circuit.num_nonlocal_gates():
+            return sample_state(lambda: Statevector(circuit).data, num_qubits, shots, rng)
+        qubits = [Statevector([1, 0]) for _ in range(num_qubits)]
+        for gate in circuit.data:
+            if not gate.is_directive():
+                index = circuit.find_bit(gate.qubits[0]).index
+                qubits[index] = qubits[index].evolve(gate.operation)
+        return np.less(
+            rng.random((shots, num_qubits)), [each.probabilities()[1] for each in qubits]
+        )
+
     def for_problem(self, problem: ProblemLike) -> Mixer:
         """Return the mixer with whatever it takes from the problem."""
         return self
@@ -155,3 +182,14 @@ class Mixer(ABC):
     def values_for(self, other: Mixer) -> Vector | None:
         """Return the values at which ``unbound()`` is ``other``, if there are any."""
         return _NONE if other is self or other.to_dict() == self.to_dict() else None
+
+
+def sample_state(
+    state: Callable[[], NDArray[Any]], num_qubits: int, shots: int, rng: Generator
+) -> NDArray[np.bool_]:
+    """Return shots of the statevector that ``state`` builds, a row each."""
+    if num_qubits > _MAX_SAMPLED_QUBITS:
+        raise TooLargeError(f"the mixer's start on {num_qubits} qubits is too large to sample")
+    chances = np.abs(state()) ** 2
+    outcomes = rng.choice(chances.size, shots, p=chances / chances.sum())
+    return np.asarray(outcomes[:, np.newaxis] >> np.arange(num_qubits) & 1, dtype=bool)

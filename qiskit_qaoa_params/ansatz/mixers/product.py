@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, final
 
 import numpy as np
+from numpy.random import Generator
 from numpy.typing import ArrayLike, NDArray
 
 from qiskit_qaoa_params.ansatz.mixers.mixer import Mixer
@@ -31,6 +32,10 @@ class _ProductMixer(Mixer):
         for qubit, norm in enumerate(norms):
             matrix[indices, indices ^ (1 << qubit)] = -1 / norm
         return matrix
+
+    def sample_start(self, num_qubits: int, shots: int, rng: Generator) -> NDArray[np.bool_]:
+        biases = biases_on(self, num_qubits)
+        return np.less(rng.random((shots, num_qubits)), (1 - biases / np.hypot(1, biases)) / 2)
 
     def to_dict(self) -> dict[str, Any]:
         return {"biases": None if self.biases is None else self.biases.tolist()}

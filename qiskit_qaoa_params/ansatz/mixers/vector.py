@@ -6,9 +6,10 @@ from abc import abstractmethod
 from typing import TYPE_CHECKING, final
 
 import numpy as np
+from numpy.random import Generator
 from numpy.typing import NDArray
 
-from qiskit_qaoa_params.ansatz.mixers.mixer import Mixer
+from qiskit_qaoa_params.ansatz.mixers.mixer import Mixer, sample_state
 from qiskit_qaoa_params.errors import InputError
 
 if TYPE_CHECKING:
@@ -36,6 +37,17 @@ class VectorMixer(Mixer):
     def start(self, num_qubits: int) -> Statevector:
         """Return the start state, by default ``|+…+⟩``. Change ``append_start`` along with it."""
         return np.full(1 << num_qubits, 2 ** (-num_qubits / 2), dtype=complex)
+
+    @property
+    def starts_evenly(self) -> bool:
+        """Whether it has the default start."""
+        return type(self).start is VectorMixer.start
+
+    def sample_start(self, num_qubits: int, shots: int, rng: Generator) -> NDArray[np.bool_]:
+        """Return shots of :meth:`start`, a row each."""
+        if self.starts_evenly:
+            return rng.random((shots, num_qubits)) < 0.5
+        return sample_state(lambda: self.start(num_qubits), num_qubits, shots, rng)
 
     def append_start(self, circuit: QuantumCircuit) -> None:
         """Prepare ``|+…+⟩``."""

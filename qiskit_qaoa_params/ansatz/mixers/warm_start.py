@@ -71,5 +71,10 @@ class WarmStartMixer(Mixer):
     def _biased(self, bits: dict[str, float] | list[float]) -> BiasedMixer:
         if isinstance(bits, dict) or not 0 <= min(bits) <= max(bits) <= 1:
             raise InputError("these values are not a list of bits; give for_problem(problem)")
-        ones = np.clip(bits, self.epsilon, 1 - self.epsilon)
-        return BiasedMixer((0.5 - ones) / np.sqrt(ones * (1 - ones)))
+        return biased_towards(bits, self.epsilon)
+
+
+def biased_towards(bits: ArrayLike, epsilon: float) -> BiasedMixer:
+    """Return the mixer whose start has each of these bits wrong with the chance ``epsilon``."""
+    ones = np.clip(np.asarray(bits, dtype=float), epsilon, 1 - epsilon)
+    return BiasedMixer((0.5 - ones) / np.sqrt(ones * (1 - ones)))

@@ -6,7 +6,12 @@ from collections.abc import Iterable, Sequence
 from operator import index
 from typing import TYPE_CHECKING, final
 
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
 from qiskit_qaoa_params.ansatz.mixers import dicke
+from qiskit_qaoa_params.ansatz.mixers.dicke import random_strings
 from qiskit_qaoa_params.ansatz.mixers.mixer import Cardinality, Mixer, ProblemLike
 from qiskit_qaoa_params.errors import InputError
 
@@ -63,6 +68,10 @@ class XYMixer(Mixer):
                 groups.append(group)
                 taken.update(group.qubits)
         return XYMixer(groups, self.ring)
+
+    def sample_start(self, num_qubits: int, shots: int, rng: Generator) -> NDArray[np.bool_]:
+        """Return strings drawn evenly from those with the groups' numbers of ones."""
+        return random_strings(self.groups, num_qubits, shots, rng)
 
     def check(self, num_qubits: int) -> None:
         """Refuse to run without groups, or with one past the last qubit."""

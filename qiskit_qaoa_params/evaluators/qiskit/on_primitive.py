@@ -69,6 +69,12 @@ class PrimitiveEvaluator(GateEvaluator, ABC):
         """Return what must be the same for a journal to be resumed."""
         return super().settings() | {"synthesis": self._synthesis} | self._primitive.settings()
 
+    @property
+    def is_in_session(self) -> bool:
+        """Whether its jobs run in a Session, or rehearse that."""
+        runtime = self._primitive.runtime
+        return runtime is not None and runtime.sessions.by_the_clock
+
     def describe_noise(self) -> dict[str, Any] | None:
         """Return the noise that its primitive is known to simulate."""
         return self._primitive.noise.description if self._primitive.noise else None

@@ -88,4 +88,4 @@ def _variance(terms: Iterable[Term]) -> float:
 
 
 def _times(term: Term, factor: float) -> Term:
-    return term._replace(weight=factor * term.weight)  # type: ignore[return-value]
+    return term._replace(weight=factor * term.weight)

@@ -19,11 +19,6 @@ TIME_STEP_HELP = "δt: the height of the annealing ramp."
 _USUAL_UNIT = 1.5
 _LARGEST_UNIT = 6.0
 
-_ROUNDS = 10
-_FEEDBACK = 0.4
-_PULL = 2.0
-_NUDGE = 0.1
-
 
 def bias_gamma_unit(problem: Problem, *, gentle: bool = False) -> float:
     """Return the γ that stands for the paper's γ = 1.
@@ -51,24 +46,3 @@ def random_biases(context: Context) -> Vector:
 def fed_back(biases: Vector, z: Vector, feedback: float) -> Vector:
     """Return ``h + ℓ (⟨Z⟩ - h)``."""
     return biases + feedback * (z - biases)
-
-
-def trained_biases(context: Context, start: Angles) -> Angles:
-    """Keep the angles, and draw the biases towards the best assignment measured so far.
-
-    Each round so searches the neighbourhood of the last one's best. A backend that returns no bit
-    strings gives ``⟨Z⟩`` to follow instead, from small random biases that break any symmetry.
-    """
-    biases = _NUDGE * random_biases(context) if start.biases is None else start.biases
-    angles, best = Angles(start.gammas, start.betas, biases), None
-    with context.stage("biases"):
-        for rounds in range(_ROUNDS, 0, -1):
-            left = context.evaluations_left(angles, jobs=rounds) if context.noisy else 0
-            estimates = context.evaluate([angles] * max(1, int(left) // rounds), z=True)
-            found = [best, *(each.best for each in estimates)]
-            best = min(filter(None, found), key=lambda solution: solution.cost, default=None)
-            spins = np.array([each.z for each in estimates]).mean(axis=0)
-            target = spins if best is None else 1 - 2 * np.array(best.assignment)
-            biases = fed_back(biases, _PULL * target, _FEEDBACK)
-            angles = Angles(start.gammas, start.betas, biases)
-    return angles

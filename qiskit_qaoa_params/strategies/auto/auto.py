@@ -13,7 +13,6 @@ from qiskit_qaoa_params.ansatz.vectors import Vector
 from qiskit_qaoa_params.evaluators import MEAN, Estimate, Objective, as_objective
 from qiskit_qaoa_params.execution import Context
 from qiskit_qaoa_params.optimizers import Bounds, Landscape
-from qiskit_qaoa_params.strategies.adaptive_bias.biases import trained_biases
 from qiskit_qaoa_params.strategies.auto.aim import aim, suit
 from qiskit_qaoa_params.strategies.auto.approximate import refine_approximate_values
 from qiskit_qaoa_params.strategies.auto.exact import is_too_slow, refine_exact_values
@@ -23,9 +22,12 @@ from qiskit_qaoa_params.strategies.auto.newton import refine_by_newton
 from qiskit_qaoa_params.strategies.auto.start import Start, first_start
 from qiskit_qaoa_params.strategies.auto.trial import tried
 from qiskit_qaoa_params.strategies.options import option
+from qiskit_qaoa_params.strategies.rounds import Rounds
 from qiskit_qaoa_params.strategies.strategy import OptimizingStrategy, Outcome, evaluations_left
 
 Refinement = Callable[[OptimizingStrategy, Context, Start], Angles]
+
+_STRONG_BIAS = 0.05  # The option biases is for a state that gives the best assignment often.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,7 +41,7 @@ class Auto(OptimizingStrategy):
         "auto",
         "success, mean, cvar:ALPHA or gibbs:ETA. auto aims at success under constraints, or mean.",
     )
-    biases: bool = option(False, "Spend the budget on the mixer's biases, not on the angles.")
+    biases: bool = option(False, "Spend the budget on the strategy rounds, not on the angles.")
 
     @property
     def uses_biases(self) -> bool:  # type: ignore[override]
@@ -62,17 +64,16 @@ class Auto(OptimizingStrategy):
 
     def find_angles(self, context: Context, depth: int) -> Angles:
         """Return the start, or better angles if they were found."""
+        if rounds := self._rounds(context, depth):
+            return rounds.find_angles(context, depth)
         obstacle = _obstacle(context, depth)
-        is_final = bool(obstacle) or context.noisy or self.biases
+        is_final = bool(obstacle) or context.noisy
         start = first_start(self, context, depth, is_final=is_final)
         if obstacle:
             context.note(f"auto did not refine its start: {obstacle}.")
             return start.angles
         aimed = replace(self, objective=aim(context, depth, self.objective))
         start = tried(aimed, context, start)
-        if self.biases:
-            context.note("auto kept the angles of its start, and trained biases.")
-            return trained_biases(context, start.angles)
         return self._refinement(context, start)(aimed, context, start)
 
     def find_outcome(self, context: Context, depth: int) -> Outcome:
@@ -80,6 +81,8 @@ class Auto(OptimizingStrategy):
         # Recursive trains its rounds with this class, so it cannot be imported first.
         from qiskit_qaoa_params.strategies.recursive import Recursive, takes_formula
 
+        if rounds := self._rounds(context, depth):
+            return replace(rounds.find_outcome(context, depth), also_ran=(rounds.name,))
         angles = self.find_angles(context, depth)
         wants_values = context.needs_answer and context.problem.is_constrained
         if not (wants_values and context.mixer == X_MIXER and takes_formula(context)):
@@ -104,6 +107,11 @@ class Auto(OptimizingStrategy):
         landscape = super().landscape(context, schedule, start, bounds=bounds, memory=memory)
         suit(landscape, as_objective(self.objective))
         return landscape
+
+    def _rounds(self, context: Context, depth: int) -> Rounds | None:
+        if not self.biases or context.refusal(depth, MEAN):
+            return None
+        return Rounds(epsilon=_STRONG_BIAS, objective=self.objective, start=self.start)
 
     def _refinement(self, context: Context, start: Start) -> Refinement:
         has_own_way = self.optimizer != "auto"

@@ -80,6 +80,17 @@ class StandIns:
             member.factor *= math.exp(offset)
         return blurred
 
+    def with_mixers(self, count: int, mixer_for: Callable[[Problem], Mixer]) -> StandIns:
+        """Return the first ``count`` of them, each with a product mixer of its own."""
+        changed = copy(self)
+        changed._members, changed.problems = (
+            list(map(copy, self._members[:count])),
+            self.problems[:count],
+        )
+        for member in changed._members:
+            member.mixer = mixer_for(member.problem)
+        return changed
+
     def are_all_alike(self, angles: Angles) -> bool:
         """Tell whether they behave as copies of one problem, as complete graphs do."""
         chances = self.values(angles, None, len(_BLUR))
@@ -161,7 +172,7 @@ class _Member:
 
     def __init__(self, problem: Problem, mixer: Mixer, scale: float | None) -> None:
         mixer.check(problem.num_variables)
-        self.problem, self._mixer = problem, mixer
+        self.problem, self.mixer = problem, mixer
         self.factor = scale / gamma_scale(problem, mixer) if scale else 1.0
         self._simulator = Simulator(problem, threads=1)
         self.lowest, self.highest = self._simulator.cost_bounds
@@ -193,7 +204,7 @@ class _Member:
 
     def _run(self, angles: Angles) -> State:
         return self._simulator.run(
-            Angles(self.factor * angles.gammas, angles.betas, mixer=self._mixer)
+            Angles(self.factor * angles.gammas, angles.betas, mixer=self.mixer)
         )
 
     def _assess(

@@ -22,6 +22,7 @@ from qiskit_qaoa_params.analysis.noise import (
 from qiskit_qaoa_params.analysis.plots.canvas import capitalized, literal
 from qiskit_qaoa_params.analysis.ranking import METRICS, SETTING, chosen_metric, finished, rank
 from qiskit_qaoa_params.studies.report import answer
+from qiskit_qaoa_params.studies.report.controls import control_rows
 from qiskit_qaoa_params.studies.report.images import Picture, Plot, image, picture
 from qiskit_qaoa_params.studies.report.notes import grouped_notes
 from qiskit_qaoa_params.studies.report.sweep import Sweep
@@ -83,6 +84,11 @@ def render_report(frame: DataFrame, *, spec: str, title: str, metric: str | None
         answer=sweep and answer.answer(sweep),
         remarks=sweep and list(answer.remarks(sweep)),
         figures=sweep and list(_figures(sweep)),
+        controls=[
+            (caption, rows)
+            for caption, some in _slices(runs, SETTING)
+            if (rows := list(control_rows(some)))
+        ],
         notes=grouped_notes(runs),
         scalings=list(_scalings(runs)),
         max_notes=_MAX_NOTES,

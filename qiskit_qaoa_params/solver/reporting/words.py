@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 import html
+import math
 from collections.abc import Iterable, Iterator
+from statistics import median
 from typing import TYPE_CHECKING
 
 from qiskit_qaoa_params.ansatz.angles import Angles
-from qiskit_qaoa_params.classical.local_search import LocalSearch
+from qiskit_qaoa_params.classical.comparison import Figures
+from qiskit_qaoa_params.classical.statistics import interval
 from qiskit_qaoa_params.evaluators import Solution
 from qiskit_qaoa_params.problems import ConstrainedModel, Formula, MaxCut, Problem
 from qiskit_qaoa_params.problems.phases.operator import Phase, products_of
-from qiskit_qaoa_params.solver.cautions import failure_and_rest
+from qiskit_qaoa_params.solver.reporting.cautions import failure_and_rest
 
 if TYPE_CHECKING:
+    from qiskit_qaoa_params.solver.reporting.measurement import Measurement
     from qiskit_qaoa_params.solver.result import Evaluation
 
 
@@ -22,28 +26,24 @@ Row = tuple[str, str]
 _MAX_LISTED = 200
 
 
-def sections(result: Evaluation) -> list[Iterable[Row]]:
-    """Return the setting, the angles, the score and the answers, each as labelled lines."""
-    searched = search_in_words(result.local_search) if result.local_search else ()
-    return [
-        _setting(result),
-        angles_in_words(result.angles),
-        _score(result),
-        _best(result),
-        searched,
-        _answer(result),
-    ]
+def run_sections(result: Evaluation) -> list[Iterable[Row]]:
+    """Return the setting and the angles, each as labelled lines."""
+    return [_setting(result), angles_in_words(result.angles)]
 
 
-def html_table(result: Evaluation) -> str:
-    """Return the sections as the table that Jupyter shows, with the ledger and the notes."""
+def sections(result: Measurement) -> list[Iterable[Row]]:
+    """Return the score, the answers and the comparison, each as labelled lines."""
+    return [_score(result), _best(result), _answer(result), _comparison(result)]
+
+
+def html_table(result: Measurement, parts: Iterable[Iterable[Row]]) -> str:
+    """Return these sections as the table that Jupyter shows, with the notes and the verdict."""
     failures, notes = failure_and_rest(result.notes)
-    spent = (f"{name} {n:,.12g}" for name, n in result.ledger.counts().items() if n)
     rows = [
         *(("Warning", each) for each in failures),
-        *(row for section in sections(result) for row in section),
-        ("Spent", ", ".join(spent) or "nothing"),
+        *(row for section in parts for row in section),
         *(("Note", each) for each in notes),
+        *([("Verdict", result.comparison.sentence)] if result.comparison else []),
     ]
     cell = 'style="text-align: left"'
     lines = (
@@ -85,6 +85,9 @@ def _setting(result: Evaluation) -> Iterator[Row]:
     if result.phase:
         yield "Phase operator", phase_in_words(result.phase, result.problem)
     yield "Backend", f"{result.backend}, {values_in_words(result)}"
+    if (ran := result.experiment) and ran.physical_qubits:
+        gates = counted(ran.two_qubit_gates or 0, "two-qubit gate")
+        yield "Circuit", f"{gates} at depth {ran.two_qubit_depth:,}, {ran.synthesis} synthesis"
     if result.noise:
         yield "Noise", noise_in_words(result)
 
@@ -107,12 +110,12 @@ def angles_in_words(angles: Angles) -> Iterator[Row]:
         yield "Mixer", repr(angles.mixer)
 
 
-def _score(result: Evaluation) -> Iterator[Row]:
+def _score(result: Measurement) -> Iterator[Row]:
     yield "Energy", score_in_words(result, "energy")
-    if result.approximation_error:
-        yield "Approximation error", f"{result.approximation_error:.2g}"
-    if result.sample_error and result.sample_error != result.approximation_error:
-        yield "Error of the shots", f"{result.sample_error:.2g} ({result.sample_method})"
+    if of_energy := getattr(result, "approximation_error", None):
+        yield "Approximation error", f"{of_energy:.2g}"
+    if (of_shots := getattr(result, "sample_error", None)) and of_shots != of_energy:
+        yield "Error of the shots", f"{of_shots:.2g} ({getattr(result, 'sample_method', '')})"
     if isinstance(result.problem, MaxCut) and result.energy is not None:
         error = f" ± {result.energy_error:.2g}" if result.energy_error else ""
         yield "Expected cut", f"{0 - result.energy:.6g}{error}"
@@ -122,7 +125,7 @@ def _score(result: Evaluation) -> Iterator[Row]:
     yield "Approximation ratio", score_in_words(result, "approximation_ratio")
 
 
-def _best(result: Evaluation) -> Iterator[Row]:
+def _best(result: Measurement) -> Iterator[Row]:
     best, problem = result.best, result.problem
     if best is None:
         return
@@ -138,8 +141,8 @@ def _best(result: Evaluation) -> Iterator[Row]:
     yield from _facts(best, problem)
 
 
-def _answer(result: Evaluation) -> Iterator[Row]:
-    """It has lines of its own only where local search has improved on the best."""
+def _answer(result: Measurement) -> Iterator[Row]:
+    """It has lines of its own only where classical work has improved on the best."""
     answer, problem = result.answer, result.problem
     if answer is None or (result.best and answer.assignment == result.best.assignment):
         return
@@ -169,31 +172,61 @@ def _listed(values: Iterable[object], separator: str = " ") -> str:
     return separator.join(words[:_MAX_LISTED]) + rest
 
 
-def score_in_words(run: Evaluation, name: str) -> str:
+def score_in_words(run: Measurement, name: str) -> str:
     """Give one of a run's scores, with the ideal one if that differs, and a random guess's."""
-    value, ideal, guess = (getattr(each, name, None) for each in (run, run.ideal, run.random_guess))
+    scores = run, getattr(run, "ideal", None), getattr(run, "fields_alone", None), run.random_guess
+    value, ideal, fields, guess = (getattr(each, name, None) for each in scores)
     text = "not known" if value is None else f"{value:.6g}"
     if name == "energy" and run.energy_error:
         text += f" ± {run.energy_error:.2g}"
     others = [] if ideal is None or text == f"{ideal:.6g}" else [f"ideal: {ideal:.6g}"]
-    if (fields := getattr(run.fields_alone, name, None)) is not None:
-        others.append(f"fields alone: {fields:.6g}")
+    others += [] if fields is None else [f"fields alone: {fields:.6g}"]
+    shots = run.comparison.raw.device if run.comparison else None
+    if (
+        shots
+        and value is not None
+        and name.endswith("probability")
+        and value == getattr(shots, name)
+    ):
+        low, high = interval(round(value * shots.shots), shots.shots)
+        others[:0] = [f"95% interval: {low:.2g} to {high:.2g}"] if value != ideal else []
     others += [] if guess is None else [f"random guess: {guess:.6g}"]
     return f"{text} ({'; '.join(others)})" if others else text
 
 
-def search_in_words(search: LocalSearch) -> Iterator[tuple[str, str]]:
-    """Give a heading and a line for each half of a local search."""
-    for source, ends in ("samples", search.from_samples), ("random", search.from_random):
-        facts = ends.best.facts
-        best = (
-            f"objective {facts['objective']:.10g}"
-            if facts.get("feasible")
-            else f"cost {ends.best.cost:.10g}"
-        )
-        best += " (infeasible)" if facts.get("feasible") is False else ""
-        reached = f"from {ends.hits:,} of {search.starts:,} starts"
-        yield f"Local search, {source}", f"{best} {reached}; mean cost {ends.mean_cost:.6g}"
+def _comparison(result: Measurement) -> Iterator[Row]:
+    if (found := result.comparison) is None:
+        yield from _older_search(result)
+        return
+    target = "the optimum" if found.is_optimum else "the best cost seen"
+
+    def line(side: Figures) -> str:
+        error = "" if side.energy_error is None else f" ± {side.energy_error:.2g}"
+        best = "none feasible" if side.best_cost is None else f"best {side.best_cost:.8g}"
+        hits = f"{side.hits:,} of {side.shots:,} reach {target}"
+        every = f", one in {side.time_to_solution:,.4g}" if side.time_to_solution else ""
+        return f"mean {side.energy:.6g}{error}, {best}; {hits}{every}"
+
+    yield "Shots", line(found.raw.device)
+    yield "Control", line(found.raw.control)
+    if found.repaired:
+        yield "Shots, repaired", line(found.repaired.device)
+        yield "Control, repaired", line(found.repaired.control)
+    if rival := found.annealing:
+        yield "Annealing", f"{line(rival)}; {counted(rival.sweeps, 'sweep')}, {rival.seconds:.2g} s"
+    if loops := found.rounds:
+        own, *others = (math.inf if c is None else c for c in (loops.device, *loops.control))
+        spread = f"from {min(others):.8g} to {max(others):.8g}, median {median(others):.8g}"
+        yield "Rounds", f"cost {own:.8g}; without a circuit {spread}"
+
+
+def _older_search(result: Measurement) -> Iterator[Row]:
+    """An older file has its local search without a comparison, as do shots that are withheld."""
+    if search := result.local_search:
+        for source, ends in ("samples", search.from_samples), ("random", search.from_random):
+            reached = f"from {ends.hits:,} of {search.starts:,} starts"
+            text = f"cost {ends.best.cost:.10g} {reached}; mean cost {ends.mean_cost:.6g}"
+            yield f"Local search, {source}", text
 
 
 def nonzero_in_words(model: Problem, best: Solution) -> str:
