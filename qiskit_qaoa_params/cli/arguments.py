@@ -16,7 +16,7 @@ from qiskit_qaoa_params.formats import KINDS, read_json, read_problem
 from qiskit_qaoa_params.formats.text.files import STANDARD_STREAM, check_writable
 from qiskit_qaoa_params.problems import Problem
 from qiskit_qaoa_params.problems.constrained.model import with_penalty
-from qiskit_qaoa_params.problems.phases.operator import FULL, Phase
+from qiskit_qaoa_params.problems.phases.operator import FULL
 from qiskit_qaoa_params.problems.phases.operator import NAMES as PHASE_NAMES
 from qiskit_qaoa_params.solver.reporting.measurement import Measurement
 from qiskit_qaoa_params.solver.result import Evaluation
@@ -77,26 +77,39 @@ def problem(file: str, kind: str | None, penalty: float | None) -> Problem:
     return with_penalty(read_problem(file, kind=kind), penalty)
 
 
-def phase(name: str | None, kind: str | None, *results: str | None) -> str | Problem:
-    """Return the operator of ``--phase``, or else the one in these saved results."""
+def phase(
+    name: str | None, problem: Problem, kind: str | None, *results: str | None
+) -> str | Problem:
+    """Return the operator of ``--phase``, or else the one that these saved results had."""
     if name in PHASE_NAMES:
         return name
     if name is None:
-        found = [_saved_phase(path) for path in results if path and path != STANDARD_STREAM]
+        found = [_phase_like(path, problem) for path in results if path and path != STANDARD_STREAM]
         if any(each != found[0] for each in found):
             raise InputError("the saved results have different phase operators")
-        return found[0] if found and found[0] else FULL
+        return found[0] if found else FULL
     if not Path(name).is_file():
         raise InputError(f"--phase takes {', '.join(PHASE_NAMES)} or a file, not {excerpt(name)}")
     with suppress(InputError):
         if isinstance(data := read_json(name), dict) and "definition" in data:
-            return _saved_phase(name) or FULL
+            return Evaluation.load(name).phase or FULL
     return read_problem(name, kind=kind)
 
 
-def _saved_phase(path: str) -> Phase | None:
+def _phase_like(path: str, problem: Problem) -> str | Problem:
+    """A saved result's operator. Another problem gets its own, chosen in the same way."""
     data = read_json(path)
-    return Evaluation.load(path).phase if isinstance(data, dict) and data.get("phase") else None
+    saved = Evaluation.load(path) if isinstance(data, dict) and data.get("phase") else None
+    if saved is None or saved.phase is None:
+        return FULL
+    if (saved.problem.labels, saved.problem.terms) == (problem.labels, problem.terms):
+        return saved.phase
+    if saved.phase.name not in PHASE_NAMES:
+        raise InputError(
+            f"{path}: its angles are for another problem, with an operator of its own in the "
+            f"circuit; give this problem's with --phase"
+        )
+    return saved.phase.name
 
 
 def mixer_of(name: str | None, warm_start: str | None, epsilon: float | None = None) -> Mixer:

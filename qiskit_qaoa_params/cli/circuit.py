@@ -84,7 +84,8 @@ def circuit_command(
     angles = angles and replace(angles, mixer=chosen)
     layers = len(Rotations.of(problem.num_variables, depth, angles, chosen).gammas)
     evaluator = evaluator_for(backend or "builtin", fractional=fractional)
-    encoding, wanted = Encoding(whole, problem, variables), arguments.phase(phase, kind, saved)
+    encoding = Encoding(whole, problem, variables)
+    wanted = arguments.phase(phase, whole, kind, saved)
     aim = fitted_objective("auto", problem, chosen)
     encoding = encoding.with_phase(
         choose_phase(wanted, encoding, evaluator, chosen, [layers], aim).phase

@@ -64,7 +64,7 @@ def forecast_command(
     angles = [arguments.saved_angles(path, problem) for path in saved] if saved else None
     seen = [_read_measured(path, problem) for path in measured or ()]
     evaluator = backend.evaluator(locals())
-    operator = arguments.phase(phase, kind, *saved or (), *measured or ())
+    operator = arguments.phase(phase, problem, kind, *saved or (), *measured or ())
     found = forecast(
         problem, angles=angles, measured=seen, evaluator=evaluator, cost_range=known, phase=operator
     )

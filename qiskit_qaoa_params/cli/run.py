@@ -13,6 +13,7 @@ from qiskit_qaoa_params.cli.summary import print_plan
 from qiskit_qaoa_params.cli.terminal import print_json, progress_bar
 from qiskit_qaoa_params.errors import InputError, excerpt
 from qiskit_qaoa_params.evaluators.registry import is_paid
+from qiskit_qaoa_params.problems import Problem
 from qiskit_qaoa_params.solver.evaluate import evaluate
 from qiskit_qaoa_params.solver.options import RunOptions
 from qiskit_qaoa_params.solver.plan import plan
@@ -105,7 +106,8 @@ def solve_command(
     chosen_mixer = arguments.mixer_of(mixer, warm_start, epsilon)  # First: a start may need it.
     chosen = make_strategy(strategy, arguments.settings("--set", settings))
     given = chosen_mixer if mixer or warm_start else None
-    problem, run = arguments.problem(file, kind, penalty), _options(locals(), mixer=given)
+    problem = arguments.problem(file, kind, penalty)
+    run = _options(problem, locals(), mixer=given)
     if is_paid(backend_name):
         run.require_budget(backend_name)  # Before the service is contacted.
     evaluator = backend.evaluator(locals())
@@ -122,10 +124,10 @@ def solve_command(
     results.show(result, out, plot, json=json)
 
 
-def _options(flags: dict[str, Any], **parsed: Any) -> RunOptions:
+def _options(problem: Problem, flags: dict[str, Any], **parsed: Any) -> RunOptions:
     """The problem has its penalty already."""
     known = arguments.cost_range(flags["cost_range"])
-    phase = arguments.phase(flags["phase"], flags["kind"], flags.get("saved"))
+    phase = arguments.phase(flags["phase"], problem, flags["kind"], flags.get("saved"))
     parsed |= {"cost_range": known, "phase": phase, "penalty": None, "wait": not flags["no_wait"]}
     return RunOptions.among(flags | parsed)
 
@@ -172,7 +174,8 @@ def evaluate_command(
 ) -> None:
     """Measure the energy and the success probability of given angles."""
     arguments.check_output(out, file, saved, journal)
-    problem, run = arguments.problem(file, kind, penalty), _options(locals(), mixer=None)
+    problem = arguments.problem(file, kind, penalty)
+    run = _options(problem, locals(), mixer=None)
     angles = arguments.angles(problem, gammas, betas, biases, saved, mixer, warm_start, epsilon)
     if is_paid(backend_name) and shots is None:
         raise InputError(f"every shot on {backend_name} is paid for: give --shots as the budget")

@@ -55,7 +55,9 @@ class Encoding(NamedTuple):
         """The phase operator on the problem's variables, unless that is the cost."""
         if not isinstance(phase := self.compact.phase, Phase) or phase is self.compact:
             return None
-        return phase.renumbered(self.qubit_variables, self.problem.num_variables)
+        return phase.renumbered(self.qubit_variables, self.problem.num_variables).named_like(
+            self.problem
+        )
 
     def on_variables(self, solution: S) -> S:
         """Return a solution of ``compact`` as one of the problem, with its facts."""

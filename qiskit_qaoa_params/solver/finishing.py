@@ -269,11 +269,13 @@ class Finishing:
     def _add_fields_alone(self, result: Evaluation) -> Changes:
         if result.phase is None or result.phase.name == FIELDS:
             return {}
-        rival = fields_alone(
-            self._problem, self._angles, result.cost_range, aims_at_mean=self._aimed_at_mean
-        )
+        rival = fields_alone(self._problem, self._angles, result.cost_range)
         # Without fields the rival is a guess, which has a note of its own.
-        note = no_gain(result, rival) if rival and rival != result.random_guess else None
+        note = (
+            no_gain(result, rival, self._angles.mixer)
+            if rival and rival != result.random_guess
+            else None
+        )
         return {"fields_alone": rival} | _noting(result, *filter(None, [note]))
 
     def _add_comparison(self, result: Evaluation) -> Changes:

@@ -156,12 +156,13 @@ class Evaluation(Measurement):
     def _fields_of(cls, data: dict[str, Any]) -> dict[str, Any]:
         if "angles" not in data and data.get("comparison"):
             raise InputError("it has no angles; Measurement.load opens what score saved")
-        return super()._fields_of(data) | {
+        fields, phase = super()._fields_of(data), data.get("phase")
+        return fields | {
             "backend": data["backend"],
             "shots": data["shots"],
             "angles": Angles(**data["angles"]),
             "ideal": data["ideal"] and Score(**data["ideal"]),
-            "phase": Phase.from_stored(data["phase"]) if data.get("phase") else None,
+            "phase": Phase.from_stored(phase).named_like(fields["problem"]) if phase else None,
             "fields_alone": Score(**data["fields_alone"]) if data.get("fields_alone") else None,
             "ledger": Ledger.from_dict(data["ledger"]),
             "experiment": Experiment(**data["experiment"]) if data.get("experiment") else None,

@@ -18,7 +18,7 @@ from qiskit_qaoa_params.execution.tracker import Tracker
 from qiskit_qaoa_params.formats import digest
 from qiskit_qaoa_params.problems import Problem, as_problem
 from qiskit_qaoa_params.problems.constrained.model import with_penalty
-from qiskit_qaoa_params.problems.phases.operator import AUTO, FULL, LIGHT, Phase
+from qiskit_qaoa_params.problems.phases.operator import AUTO, FIELDS, FULL, LIGHT, Phase
 from qiskit_qaoa_params.simulation.ideal import Ideal
 from qiskit_qaoa_params.solver.encoding import Encoding
 from qiskit_qaoa_params.solver.options import RunOptions
@@ -97,6 +97,11 @@ class Run(ABC, Generic[T]):
         if self.options.phase == AUTO and self.encoding.phase is None:
             tracker.note(
                 "No lighter phase operator promised more, so the circuit has the whole cost."
+            )
+
+        if self.options.phase == AUTO and (phase := self.encoding.phase) and phase.name == FIELDS:
+            tracker.note(
+                "No coupling is worth its gates here, so the circuit has the fields alone."
             )
 
     def phase_identity(self) -> dict[str, Any]:

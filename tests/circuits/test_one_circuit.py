@@ -81,6 +81,7 @@ def test_cubic_terms_along_the_device_cost_no_gate_and_little_depth(degrees):
         (qp.random_sk(5, seed=1), {"synthesis": "swap"}, qp.Homotopy()),
         (qp.random_sat(5, seed=1), {"synthesis": "parity"}, "qaa-init"),
         (chain(6), {"fractional": True}, "qaa-init"),
+        (qp.Ising({(0,): 1, (1,): -2}), {"fractional": True}, "qaa-init"),
     ],
 )
 def test_the_export_is_what_was_sent_and_counted(problem, how, strategy):

@@ -289,3 +289,50 @@ def test_a_study_sweeps_it(tmp_path):
     assert frame.phase.tolist() == ["full", "light", "fields"]
     assert frame.energy.nunique() == 3
     assert frame.fields_alone_energy.notna().tolist() == [False, True, False]
+
+
+def test_saved_angles_never_bring_their_operator_to_another_problem(tmp_path, capsys):
+    other = qp.random_sat(7, seed=4)
+    qp.write_problem(other, file := tmp_path / "other.cnf")
+    command = ["evaluate", str(file), "--angles", str(saved := tmp_path / "r.json"), "--json"]
+    (result := qp.solve(SAT, QUICK, 2, phase="light", seed=1)).save(saved)
+    assert main(command) == 0
+    own = qp.evaluate(other, result.angles, phase="light")
+    assert json.loads(capsys.readouterr().out)["energy"] == pytest.approx(own.energy)
+    qp.solve(SAT, "qaa-init", 2, phase=qp.random_sk(7, seed=1)).save(saved)
+    assert main(command) == 2
+
+
+def test_a_results_operator_is_matched_by_name_too(tmp_path):
+    edges = [(*pair, {"weight": k + 1}) for k, pair in enumerate(pairwise("abcdeac"))]
+    graph, shuffled = nx.Graph(edges), nx.empty_graph("cedab")
+    shuffled.add_edges_from(edges)
+    (result := qp.solve(graph, QUICK, 2, phase="light", seed=1)).save(tmp_path / "r.json")
+    assert (loaded := qp.Result.load(tmp_path / "r.json")) == result
+    again = qp.evaluate(shuffled, loaded.angles, phase=loaded.phase)
+    assert again.energy == pytest.approx(result.energy)
+
+
+def test_the_cost_in_another_form_is_as_good_an_operator():
+    whole, same = (qp.solve(SAT.to_operator(), QUICK, 2, phase=p, seed=1) for p in ("full", SAT))
+    assert same.approximation_ratio > whole.approximation_ratio - 0.02
+
+
+@pytest.mark.parametrize(
+    ("problem", "mixer"),
+    [(qp.random_one_in_three(10, 7, seed=1), None), (qp.random_portfolio(8, seed=1), "xy")],
+)
+def test_the_rival_has_the_best_that_fields_give_in_each_figure(problem, mixer):
+    rival = qp.solve(problem, "qaa-init", 2, phase="light", mixer=mixer, seed=1).fields_alone
+    strategy, how = (qp.Auto if mixer else qp.Transfer), {"phase": "fields", "mixer": mixer}
+    lowest, surest = (
+        qp.solve(problem, strategy(objective=aim), 2, seed=1, **how) for aim in ("mean", "success")
+    )
+    assert rival.approximation_ratio > lowest.approximation_ratio - 0.02
+    assert rival.success_probability > 0.7 * surest.success_probability
+
+
+def test_auto_keeps_no_coupling_where_none_is_worth_its_gates():
+    problem = qp.Ising({**{(k,): 1 + k / 7 for k in range(7)}, (0, 3): 0.1, (2, 6): 0.1})
+    result = qp.solve(problem, QUICK, 2, evaluator=on(line(7, 0.1)), phase="auto", seed=1)
+    assert result.experiment.two_qubit_gates == 0

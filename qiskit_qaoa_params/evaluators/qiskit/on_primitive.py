@@ -120,6 +120,7 @@ class PrimitiveEvaluator(GateEvaluator, ABC):
         return {
             "layers": request.num_layers,
             "synthesis": footprint.synthesis,
+            "fractional": self._primitive.is_ibm_device and "rzz" in (self.target or ()),
             "physical_qubits": circuit.layout and circuit.layout.final_index_layout(),
             "gates": gate_counts(circuit),
             "two_qubit_gates": footprint.two_qubit_gates,

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from functools import cached_property
 
 from qiskit_qaoa_params.problems.phases.operator import (
     OWN,
@@ -71,9 +72,16 @@ class Likeness:
                 yield term
 
     def _listed(self, terms: Terms) -> Iterable[Term]:
-        """Clauses stay whole if the phase has any."""
-        has_clauses = bool(self._problem.phase.terms.clauses)
-        return (*terms.clauses, *terms.products) if has_clauses else products_of(terms)
+        return (*terms.clauses, *terms.products) if self._keeps_clauses else products_of(terms)
+
+    @cached_property
+    def _keeps_clauses(self) -> bool:
+        """Whether the phase has clauses, all of them the cost's. If not, products are compared."""
+        own, whole = (
+            {literals for literals, _ in each.terms.clauses}
+            for each in (self._problem.phase, self._problem)
+        )
+        return bool(own) and own <= whole
 
 
 def _by_length(terms: Iterable[Term]) -> dict[int, list[Term]]:

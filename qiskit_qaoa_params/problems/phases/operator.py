@@ -68,9 +68,17 @@ class Phase(Problem):
                     f"the phase operator acts on the variable {excerpt(name)}, which is not in the "
                     f"cost"
                 )
-        if isinstance(operator, Phase) and operator.num_variables == size:
-            return operator
-        return cls(size, moved(operator.terms, [places[name] for name in names]), OWN)
+        new = [places[name] for name in names]
+        if not (isinstance(operator, Phase) and operator.num_variables == size):
+            return cls(size, moved(operator.terms, new), OWN)
+        route = operator.route if new == list(operator.terms.variables) else None
+        return cls(size, moved(operator.terms, new), operator.name, route)
+
+    def named_like(self, problem: Problem) -> Phase:
+        """Give it the names of its problem's variables, by which another problem can match it."""
+        self.labels = problem.labels if problem.has_names else None
+        self.first_label = problem.first_label
+        return self
 
     def renumbered(self, new: Sequence[int] | Mapping[int, int], num_variables: int) -> Phase:
         """Return it with variable ``i`` replaced by ``new[i]``."""

@@ -22,8 +22,8 @@ from qiskit_qaoa_params.problems.phases.operator import (
     with_phase,
 )
 from qiskit_qaoa_params.problems.phases.projection import Projection, fields_of
-from qiskit_qaoa_params.problems.stand_ins.look_alikes import LookAlikes
 from qiskit_qaoa_params.solver.encoding import Encoding
+from qiskit_qaoa_params.strategies.classical.choice import choose_stand_ins
 from qiskit_qaoa_params.strategies.classical.fit import FEW, Fit
 from qiskit_qaoa_params.strategies.classical.stand_ins import StandIns
 
@@ -33,10 +33,12 @@ OPEN_DEPTHS = (1, 2, 4, 8)
 # What a heavy term is worth in gates, and the rounds of swaps: for light, and for auto to try.
 _LIGHT = 7.0, 1
 _ALLOWANCES = (4.0, 0), _LIGHT, (12.0, 3), (24.0, 8), (1e9, 0)
-_STAND_INS, _VARIABLES = 2 * FEW, 10
-# With ε errors on each qubit, exp(-3.6 ε) of the lead in energy is left. Of the success probability
-# it is the fidelity to the power 0.75. Both are fits to noisy shots of graphs of 12 to 20 nodes.
-_LEAD_DECAY, _SUCCESS_DECAY = 3.6, 0.75
+_STAND_INS, _FEWEST_VARIABLES, _VARIABLES, _TRIAL_DEPTH = 2 * FEW, 6, 10, 3
+# With ε errors on each qubit, exp(-3.6 ε) of the lead in energy is left: a fit to noisy shots of
+# graphs of 12 to 20 nodes. Of the success probability, about the circuit's fidelity is left.
+_LEAD_DECAY = 3.6
+# Stand-ins cannot tell which terms a solution hangs on, so the whole cost wins a close race.
+_SAFER_LEAD, _SAFER_SUCCESS = 0.03, math.log(1.3)
 
 
 class Choice(NamedTuple):
@@ -105,29 +107,35 @@ def _foreseen(
 ) -> Choice:
     """Try heavier and heavier operators, until the noise takes more than the new terms give."""
     context = ClassicalContext(problem)
-    source, size = LookAlikes(problem), min(problem.num_variables, _VARIABLES)
-    drawn = [source.draw(size, context.rng) for _ in range(_STAND_INS)]
+    fields, size = fields_of(problem, mixer.conserved), problem.num_variables
+    size = min(size, max(size - 1, _FEWEST_VARIABLES), _VARIABLES)
+    if not (problem.terms.variables and _errors(with_phase(problem, fields), evaluator, mixer)[0]):
+        return Choice(None)
+    plain = Fit(problem, min(max(depths), _TRIAL_DEPTH), objective)
+    drawn = choose_stand_ins(context, plain, size, _STAND_INS).stand_ins.problems
 
     def promise(phase: Phase | None) -> float:
         phased = with_phase(problem, phase)
         stand_ins = StandIns(context, phased, drawn, rescaled=False)
         first, each = _errors(phased, evaluator, mixer)
-        return max(
+        found = max(
             _promise(Fit(phased, depth, objective), stand_ins, first + each * (depth - 1))
             for depth in depths
         )
+        if phase is None:
+            found += (
+                _SAFER_LEAD * abs(found) if objective else _SAFER_SUCCESS / problem.num_variables
+            )
+        return found
 
-    best, most = None, -math.inf
-    if (
-        problem.terms.variables
-        and _errors(with_phase(problem, fields_of(problem)), evaluator, mixer)[0]
-    ):
-        misses = 0
-        for phase in [*_lighter(problem, evaluator, mixer, AUTO, _ALLOWANCES), None]:
-            if (found := promise(phase)) >= most:
-                best, most, misses = phase, found, 0
-            elif (misses := misses + 1) == 2:
-                break
+    best, most, misses = None, -math.inf, 0
+    for phase in [*_lighter(problem, evaluator, mixer, AUTO, _ALLOWANCES), None]:
+        if (found := promise(phase)) >= most:
+            best, most, misses = phase, found, 0
+        elif (misses := misses + 1) == 2:
+            break
+    if fields.terms.variables and promise(fields) > most:
+        best = fields
     return Choice(best, context.classical_evaluations)
 
 
@@ -154,5 +162,5 @@ def _promise(fit: Fit, stand_ins: StandIns, errors: float) -> float:
     own, guess = (stand_ins.values(a, fit.objective, None) for a in (fit.best, Angles([0], [0])))
     if fit.objective is None:
         gain = np.log(own / guess).mean() / stand_ins.problems[0].num_variables
-        return float(gain - _SUCCESS_DECAY * errors)
+        return float(gain - errors)
     return float((guess - own).mean() * math.exp(-_LEAD_DECAY * errors))

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from qiskit_qaoa_params.ansatz.angles import Angles
 from qiskit_qaoa_params.errors import given_warnings, warn
 from qiskit_qaoa_params.evaluators import Evaluator
+from qiskit_qaoa_params.evaluators.footprint import gate_counts
 from qiskit_qaoa_params.evaluators.registry import target_of
 from qiskit_qaoa_params.execution.dispatcher import Dispatcher, payer
 from qiskit_qaoa_params.problems import Problem
@@ -26,6 +27,7 @@ class Experiment:
     Attributes:
         layers: Those of the circuit. A readout leaves out last layers that do nothing.
         synthesis: How its cost layers were made of gates.
+        fractional: Whether it was compiled to the device's fractional gates.
         physical_qubits: The device's qubit on which each of the circuit's qubits was measured.
         gates: How many of each name it had, before Runtime added any for its options.
         two_qubit_gates: Those on two qubits or more.
@@ -38,6 +40,7 @@ class Experiment:
 
     layers: int | None = None
     synthesis: str | None = None
+    fractional: bool = False
     physical_qubits: list[int] | None = None
     gates: dict[str, int] = field(default_factory=dict)
     two_qubit_gates: int | None = None
@@ -62,11 +65,11 @@ class Experiment:
         """Return its circuit again, on the device that ran it. Warn if that gives another now."""
         from qiskit_qaoa_params.circuits.device import fitted
 
-        target = target_of(backend, fractional="rzz" in self.gates)
+        target = target_of(backend, fractional=self.fractional)
         how = str(self.synthesis)
         circuit, _ = fitted(problem, angles, angles.mixer, target, how, layers=self.layers)
         qubits = circuit.layout and circuit.layout.final_index_layout()
-        if (qubits, circuit.num_nonlocal_gates()) != (self.physical_qubits, self.two_qubit_gates):
+        if (qubits, gate_counts(circuit)) != (self.physical_qubits, self.gates):
             warn(
                 "this circuit has other qubits or gates than the one that ran, which "
                 "result.experiment describes: the calibration has changed since, or the run had "
