@@ -227,6 +227,26 @@ def anneal(wiring: Wiring, walk: Walk, strings: Bits, temperatures: Vector, pena
             string[variable] = walk.bits[variable]
 
 
+@subroutine
+def _gather(wiring: Wiring, first: int, region: Ints, sides: Ints) -> int:
+    """Move the variables that are connected to ``first`` within its side to ``region``."""
+    side, done, size = sides[first], 0, 1
+    region[0], sides[first] = first, -1
+    while done < size:
+        variable, done = region[done], done + 1
+        for k in range(wiring.near[variable], wiring.near[variable + 1]):
+            if sides[wiring.neighbours[k]] == side:
+                region[size], sides[wiring.neighbours[k]] = wiring.neighbours[k], -1
+                size += 1
+        for use in range(wiring.firsts[variable, 0], wiring.firsts[variable, 2]):
+            term = wiring.uses[use, 0]
+            for k in range(wiring.starts[term], wiring.starts[term + 1]):
+                if sides[wiring.members[k, 0]] == side:
+                    region[size], sides[wiring.members[k, 0]] = wiring.members[k, 0], -1
+                    size += 1
+    return size
+
+
 @bare_kernel
 def cross(wiring: Wiring, walk: Walk, best: Bits, others: Bits, region: Ints, sides: Ints) -> None:
     """Improve ``best`` with the better parts of each other string.
@@ -239,21 +259,7 @@ def cross(wiring: Wiring, walk: Walk, best: Bits, others: Bits, region: Ints, si
         for variable in range(other.size):
             sides[variable] = other[variable] != walk.bits[variable]
         for first in range(other.size):
-            if (side := sides[first]) < 0:
-                continue
-            region[0], sides[first], done, size = first, -1, 0, 1
-            while done < size:
-                for k in range(wiring.near[region[done]], wiring.near[region[done] + 1]):
-                    if sides[coupled := wiring.neighbours[k]] == side:
-                        region[size], sides[coupled] = coupled, -1
-                        size += 1
-                for use in range(wiring.firsts[region[done], 0], wiring.firsts[region[done], 2]):
-                    term = wiring.uses[use, 0]
-                    for k in range(wiring.starts[term], wiring.starts[term + 1]):
-                        if sides[neighbour := wiring.members[k, 0]] == side:
-                            region[size], sides[neighbour] = neighbour, -1
-                            size += 1
-                done += 1
-            _keep_if_better(wiring, walk, region[:size])
+            if sides[first] >= 0:
+                _keep_if_better(wiring, walk, region[: _gather(wiring, first, region, sides)])
     for variable in range(best.size):
         best[variable] = walk.bits[variable]

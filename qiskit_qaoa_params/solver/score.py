@@ -32,6 +32,7 @@ from qiskit_qaoa_params.solver.reporting.cautions import failure
 from qiskit_qaoa_params.solver.reporting.measurement import Measurement
 
 _CLEAR = 4.0  # Standard errors.
+_FAR = 0.25  # Of the lead over a guess. A chain or a lattice keeps much of it when reversed.
 
 
 def score(
@@ -133,14 +134,14 @@ def _on_qubits(given: Samples, encoding: Encoding, reverse: bool) -> Samples:
 
 
 def _reversal(encoding: Encoding, samples: Samples, other: Samples) -> str | None:
-    """Say so if the other order has a clear lead over a guess, and over twice this one's."""
+    """Say so if the other order has a clearly larger lead over a guess."""
     own, turned = (score_samples(encoding.compact, each, Extremes()) for each in (samples, other))
     if own.energy is None or turned.energy is None:
         return None
     guess = encoding.compact.terms.mean
     error = math.hypot(own.energy_error or 0, turned.energy_error or 0) or _spread(encoding)
     gain = own.energy - turned.energy
-    if gain > max(_CLEAR * error, guess - own.energy) and turned.energy < guess:
+    if gain > max(_CLEAR * error, _FAR * (guess - own.energy)) and turned.energy < guess:
         return (
             f"these shots score far better in the opposite bit order, with a mean cost of "
             f"{turned.energy:.6g} against {own.energy:.6g}; check --reverse, or reverse in Python"

@@ -207,7 +207,8 @@ class Search(Run[T]):
             raise InputError(f"{name} must return its Outcome from find_outcome, not find_angles")
         if not isinstance(angles, Angles) or angles.depth != self.depth:
             raise InputError(f"{name} returned {excerpt(angles)}, not Angles of depth {self.depth}")
-        angles = angles.with_default(self.mixer)
+        if not self.strategy.uses_biases:  # Its own may have started from the run's.
+            angles = angles.with_default(self.mixer)
         angles.mixer.check(self.encoding.compact.num_variables)
         return replace(outcome, angles=angles)
 

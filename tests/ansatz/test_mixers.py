@@ -16,7 +16,15 @@ from tests.extensions import Ring
 
 PROBLEM, COSTS = reference.random_problem(np.random.default_rng(3), 4)
 ANGLES = qp.Angles([0.4, -0.7], [0.5, 0.3], mixer=Ring())
-REFUSING = {"recursive", "transfer", "proxy", "adaptive-bias", "adaptive-bias-free", "homotopy"}
+REFUSING = {
+    "rounds",
+    "recursive",
+    "transfer",
+    "proxy",
+    "adaptive-bias",
+    "adaptive-bias-free",
+    "homotopy",
+}
 
 
 def hop(qubit):

@@ -8,7 +8,7 @@ from qiskit.quantum_info import Operator, Statevector
 from qiskit_ibm_runtime.fake_provider import FakeFractionalBackend
 
 import qiskit_qaoa_params as qp
-from qiskit_qaoa_params.cli import circuit as command
+from qiskit_qaoa_params.evaluators.ibm import devices
 from tests import reference
 
 PROBLEM = qp.Sat([[1, -2, 3], [2, 3, -4], [-1, 4], [1, 2, 3, 4], [-3]])
@@ -65,7 +65,7 @@ def test_qasm_keeps_the_order_of_many_parameters(run, file):
 @pytest.mark.parametrize("name", ["out.qpy", "out.qasm"])
 def test_a_device_circuit_fits_and_says_where_the_variables_end(run, file, name, monkeypatch):
     device = FakeFractionalBackend()
-    monkeypatch.setattr(command, "device_named", lambda name: device)
+    monkeypatch.setattr(devices, "fake", lambda name: device)
     report = run("circuit", file, *FLAGS, "--backend", "fake_x", "--out", name, "--json").json
     circuit = load(file.with_name(name))
     assert report["two_qubit_gates"] == circuit.num_nonlocal_gates()

@@ -86,6 +86,6 @@ def test_a_model_is_answered_in_its_own_words(run, tmp_path):
         assert warm["angles"]["biases"] == pytest.approx([-(3**-0.5), 3**-0.5, 3**-0.5])
         assert warm["problem"]["penalty"] == 4
     text = run("solve", *how, "--local-search").out
-    assert all(words in text for words in ("oak = 1", "random guess", "Local search, random"))
+    assert all(words in text for words in ("oak = 1", "random guess", "Control, repaired"))
     assert "--warm-start" in run("solve", *how, "--mixer", "warm-start").err
     assert run("circuit", file, "--mixer", "xy", "--backend", "fake_manila").status == 0

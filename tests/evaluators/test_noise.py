@@ -165,6 +165,7 @@ def test_over_rotation_is_coherent_on_aer_and_twirled_on_builtin():
 
 
 @pytest.mark.parametrize("scale", [0, 1, 4])
+@pytest.mark.filterwarnings("ignore:.*too deep")
 def test_a_fake_device_agrees_with_aer_at_any_scale(scale):
     how = {"problem": SAT, "shots": 20_000, "noise_scale": scale}
     ours, aers = (
@@ -179,7 +180,7 @@ def test_a_fake_device_agrees_with_aer_at_any_scale(scale):
 
 @pytest.mark.parametrize("method", [None, "statevector", "density_matrix"])
 @pytest.mark.filterwarnings("ignore:.*too deep")
-def test_a_device_too_wide_to_simulate_is_refused_before_it_is_compiled(method):
+def test_a_device_too_wide_to_simulate_is_refused_before_it_is_compiled(method, monkeypatch):
     wide = qp.Xor([range(i + 1, i + 11) for i in range(0, 60, 10)])  # No network holds it.
     if method is not None:  # Aer holds no chain of that length either, and one is quick to route.
         wide = qp.MaxCut([(node, node + 1) for node in range(59)])
@@ -192,6 +193,7 @@ def test_a_device_too_wide_to_simulate_is_refused_before_it_is_compiled(method):
         with pytest.raises(qp.TooLargeError, match="60 qubits needs"):
             call()
     evaluator._compiler.compile = compile_
+    monkeypatch.setattr("qiskit_qaoa_params.solver.plan._foresee", lambda *_: None)  # It is slow.
     assert qp.plan(wide, "qaa-init", 1, evaluator=evaluator).ledger.shots == 1024
 
 

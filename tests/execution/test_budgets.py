@@ -86,6 +86,7 @@ def test_so_are_those_of_mitigation(level, shots):
     how = {"evaluator": evaluator, "readout_shots": 0, "max_shots": 2 * shots - 1}
     result = qp.solve(qp.MaxCut([(0, 1)]), Walk(width=2), 1, **how)
     assert result.ledger.shots == bill() == shots
+    assert result.experiment.physical_qubits is None  # It was not padded to the simulator's width.
 
 
 def test_a_plan_is_the_run_and_its_circuit_follows_the_rates():
@@ -94,8 +95,11 @@ def test_a_plan_is_the_run_and_its_circuit_follows_the_rates():
     path = qp.MaxCut([(0, 1), (1, 2)])
     planned, result = qp.plan(path, "qaa", 2, **how), qp.solve(path, "qaa", 2, **how)
     assert planned.ledger == result.ledger
-    assert (planned.circuit.two_qubit_gates, planned.circuit.two_qubit_depth) == (8, 8)
-    assert planned.circuit.fidelity == pytest.approx((1 - 0.04 * 3 / 4) ** 8 * 0.9**3)
+    assert (planned.circuit.two_qubit_gates, planned.circuit.two_qubit_depth) == (
+        6,
+        6,
+    )  # One merged.
+    assert planned.circuit.fidelity == pytest.approx((1 - 0.04 * 3 / 4) ** 6 * 0.9**3)
 
 
 def test_a_circuit_too_deep_for_the_device_gets_a_warning():

@@ -1,7 +1,6 @@
 """Python, the command line and studies take one set of options."""
 
 import inspect
-import json
 from dataclasses import fields
 
 import pytest
@@ -63,8 +62,8 @@ def test_the_three_doors_give_one_result(model, tmp_path, capsys):
     solved = qp.solve(qp.read_problem(model), "tqa", 2, seed=studied.seed, **options)
     flags = "--strategy tqa --depth 2 --mixer xy --penalty 3 --local-search --readout-shots 50"
     assert main(["solve", str(model), *flags.split(), "--seed", str(studied.seed), "--json"]) == 0
-    assert json.loads(capsys.readouterr().out) == json.loads(json.dumps(solved.to_dict()))
-    assert studied == solved
+    (printed := tmp_path / "printed.json").write_text(capsys.readouterr().out)
+    assert studied == solved == qp.Result.load(printed)
     assert (solved.problem.penalty, solved.feasible_probability) == (3, pytest.approx(1))
     assert study.frame().answer_cost[0] == solved.local_search.from_samples.best.cost == -7
 

@@ -308,7 +308,8 @@ def test_a_results_operator_is_matched_by_name_too(tmp_path):
     graph, shuffled = nx.Graph(edges), nx.empty_graph("cedab")
     shuffled.add_edges_from(edges)
     (result := qp.solve(graph, QUICK, 2, phase="light", seed=1)).save(tmp_path / "r.json")
-    assert (loaded := qp.Result.load(tmp_path / "r.json")) == result
+    loaded = qp.Result.load(tmp_path / "r.json")
+    assert loaded == result
     again = qp.evaluate(shuffled, loaded.angles, phase=loaded.phase)
     assert again.energy == pytest.approx(result.energy)
 

@@ -36,15 +36,18 @@ def usable(target: Target, options: Any) -> Target:
     """Return the part of the target that the options can act on."""
     if not _on_gates(options):
         return target
+    # With a width, a simulator's circuits would be padded to all the qubits that it can hold.
+    is_simulator = target.build_coupling_map() is None and target.qubit_properties is None
     part = Target(
-        num_qubits=target.num_qubits,
+        num_qubits=None if is_simulator else target.num_qubits,
         dt=target.dt,
         qubit_properties=target.qubit_properties,
         **vars(target.timing_constraints()),
     )
     for name in _BASIS:
         if name in target:
-            part.add_instruction(target.operation_from_name(name), dict(target[name]))
+            places = None if is_simulator else dict(target[name])
+            part.add_instruction(target.operation_from_name(name), places)
     return part
 
 

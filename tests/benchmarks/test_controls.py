@@ -1,0 +1,155 @@
+"""The figures in docs/reference/benchmarks/controls.md."""
+
+import json
+import time
+from collections import Counter
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import qiskit_qaoa_params as qp
+from qiskit_qaoa_params.classical.moves import Moves
+from tests.reference import shared
+
+pytestmark = pytest.mark.filterwarnings("ignore:the circuit uses couplers")
+
+SEEDS = 20
+
+
+def read(name):
+    return json.loads(shared(name).read_text())
+
+
+def row(name, found):
+    raw, repaired, rival = (getattr(found, each) for each in ("raw", "repaired", "annealing"))
+    cells = [
+        f"{each.device.energy:.1f} / {each.control.energy:.1f}, {each.verdict}"
+        for each in (raw, repaired)
+    ]
+    cells.append(f"{repaired.device.best_cost:g} / {repaired.control.best_cost:g}")
+    cells.append(f"{rival.sweeps}, {1000 * rival.seconds:.0f} ms")
+    print("\n|", name, f"| {raw.device.shots:,} |", " | ".join(cells), "|", end="")
+
+
+@pytest.mark.parametrize(
+    ("name", "depth", "verdict"),
+    [
+        ("heavyhex156", "10", "better"),
+        ("heavyhex156", "25", "better"),
+        ("chain100", "10", "better"),
+        ("complete10", "5", None),
+        ("complete20", "3", None),
+        ("complete20", "7", None),
+    ],
+)
+def test_the_counts_of_ibm_boston(name, depth, verdict):
+    graph = qp.read_problem(shared(f"hardware/boston_{name}.graph.json"))
+    counts = read(f"hardware/boston_{name}.samples.json")["counts"][depth]
+    found = qp.score(graph, counts, reverse=True, local_search=True, seed=1)
+    row(f"{name}, depth {depth}", found.comparison)
+    assert found.comparison.annealing.has_matched
+    if verdict:
+        assert found.comparison.repaired.verdict == verdict
+        with pytest.warns(qp.QAOAWarning, match="opposite bit order"):
+            qp.score(graph, counts)
+
+
+def test_the_counts_of_ibm_fez():
+    model = qp.independent_set(qp.read_problem(shared("qoblib/aves-sparrow-social.gph")))
+    found = qp.score(model, read("hardware/fez_sparrow.counts.json"), local_search=True, seed=1)
+    row("sparrow", found.comparison)
+    assert found.answer.facts["feasible"]
+
+
+@pytest.mark.parametrize("shots", [20, 1000])
+def test_coins(shots):
+    graph, verdicts = qp.random_regular(30, seed=1), Counter()
+    for seed in range(1000):
+        coins = np.random.default_rng(seed).random((shots, 30)) < 0.5
+        found = qp.score(graph, coins, local_search=True, seed=seed).comparison
+        verdicts.update([("raw", found.raw.verdict), ("repaired", found.repaired.verdict)])
+    print("\n", shots, dict(verdicts))
+    assert max(verdicts["raw", "better"], verdicts["repaired", "better"]) <= 50
+
+
+@pytest.mark.parametrize(
+    "name", ["3-regular, 200", "Complete, 100", "Heavy-hex, 144", "Gset G14, 800"]
+)
+@pytest.mark.parametrize("sweeps", [10, 300])
+def test_annealing_beside_dwave_samplers(name, sweeps):
+    samplers = pytest.importorskip("dwave.samplers")
+    problem = {
+        "3": lambda: qp.random_regular(200, seed=1),
+        "C": lambda: qp.random_sk(100, gaussian=True, seed=1),
+        "H": lambda: qp.read_problem(shared("utility/000_7_3_heavyhex_144nodes_weighted.json")),
+        "G": lambda: qp.read_problem(shared("graphs/G14.txt")),
+    }[name[0]]()
+    moves, rng, runs = Moves(problem), np.random.default_rng(1), 500
+    starts = rng.random((runs, problem.num_variables)) < 0.5
+    moves.descend(starts[:1])
+    begun = time.process_time()
+    ends, ours = moves.anneal(starts, sweeps, rng), time.process_time() - begun
+    begun = time.process_time()
+    sampler, couplings = samplers.SimulatedAnnealingSampler(), dict(problem.terms.products)
+    found = sampler.sample_ising({}, couplings, num_reads=runs, num_sweeps=sweeps, seed=1)
+    theirs = time.process_time() - begun
+    starts[:, list(found.variables)] = found.record.sample < 0
+    own, other = (problem.terms.costs(each) for each in (ends, moves.descend(starts)))
+    print(
+        f"\n{name}, {sweeps}: {own.mean():.1f}, {ours:.2f} s; {other.mean():.1f}, {theirs:.2f} s",
+        end="",
+    )
+    assert own.mean() < other.mean() + 3 * other.std() / runs**0.5
+    assert ours < 2 * theirs
+
+
+def rounds(cases, device):
+    """Print the ratios of the loop and of its control. A case is a problem and its cost range."""
+    ratios, controls, verdicts, backend = [], [], Counter(), qp.evaluator_for(device)
+    for seed in range(SEEDS):
+        problem, (least, most) = cases[seed * len(cases) // SEEDS]
+        found = qp.solve(problem, "rounds", 3, evaluator=backend, max_shots=1000, seed=seed)
+        loops = found.comparison.rounds
+        ratios.append((most - found.answer.cost) / (most - least))
+        controls.append((most - loops.control[0]) / (most - least))
+        verdicts[loops.verdict] += 1
+        assert found.ledger.shots <= 1000
+    for name, each in ("device", ratios), ("control", controls):
+        optimal = np.isclose(each, 1).sum()
+        print(
+            f"\n{name}: median {np.median(each):.4f}, least {min(each):.4f}, {optimal} optimal",
+            end="",
+        )
+    print(";", dict(verdicts))
+    return np.median(ratios)
+
+
+def test_rounds_on_heavy_hex():
+    optima = read("utility/optima.json")["instances"]
+    cases = [
+        (qp.read_problem(shared(f"utility/{name}")), (-each["max_cut"], -each["min_cut"]))
+        for name, each in optima.items()
+        if "144nodes" in name
+    ]
+    assert rounds(cases, "fake_fez") >= 0.997
+
+
+@pytest.mark.parametrize(
+    ("name", "device"),
+    [
+        ("hubo1_marrakesh", "fake_marrakesh"),
+        ("washington_0", "fake_washington"),
+        ("maxcut_28_nodes", "fake_fez"),
+    ],
+)
+def test_rounds_on_whole_chips(name, device):
+    least, most = read("whole-chip/cost_ranges.json")[f"{name}.json"]
+    problem = qp.read_problem(shared(f"whole-chip/{name}.json"), kind="ising")
+    assert rounds([(problem, (least, -least if most is None else most))], device) > 0.97
+
+
+def test_rounds_on_an_independent_set():
+    graph = nx.random_regular_graph(3, 40, seed=1)
+    largest = nx.max_weight_clique(nx.complement(graph), None)[1]
+    assert rounds([(qp.independent_set(graph), (-largest, 0))], "fake_fez") == 1
