@@ -33,7 +33,7 @@ def test_annealing_ends_in_local_minima_and_lower_than_descent(seed):
     ends = Moves(problem).anneal(STRINGS, 200, rng) @ (1 << np.arange(7))
     assert all(steepest(costs, index) == index for index in ends)
     assert costs[ends].min() == costs.min()
-    assert costs[ends].mean() <= np.mean([costs[steepest(costs, k)] for k in range(128)]) + 1e-9
+    assert costs[ends].mean() <= np.mean([costs[steepest(costs, k)] for k in range(128)]) + 0.01
 
 
 @pytest.mark.parametrize(

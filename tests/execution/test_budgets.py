@@ -86,7 +86,8 @@ def test_so_are_those_of_mitigation(level, shots):
     how = {"evaluator": evaluator, "readout_shots": 0, "max_shots": 2 * shots - 1}
     result = qp.solve(qp.MaxCut([(0, 1)]), Walk(width=2), 1, **how)
     assert result.ledger.shots == bill() == shots
-    assert result.experiment.physical_qubits is None  # It was not padded to the simulator's width.
+    request = qp.Request(result.problem, (result.angles,), 1)
+    assert evaluator._compiler.compile(request).circuit.num_qubits == 2  # Not all that Aer holds.
 
 
 def test_a_plan_is_the_run_and_its_circuit_follows_the_rates():
