@@ -100,7 +100,7 @@ class _Worker:
     def __init__(self, scheduler: str, scratch: str) -> None:
         self.deaths = 0
         program = f"from {worker.__name__} import main; main()"
-        self._command = [sys.executable, "-P", "-c", program, scheduler]
+        self._command = [sys.executable, "-P", "-c", program, scheduler, str(os.getpid())]
         own = {"PYTHONPATH": os.pathsep.join(sys.path), "DASK_TEMPORARY_DIRECTORY": scratch}
         self._environment = os.environ | _ONE_THREAD | own
         self._lock = threading.Lock()
@@ -119,7 +119,7 @@ class _Worker:
         return subprocess.Popen(
             self._command,
             env=self._environment,
-            stdin=subprocess.PIPE,
+            stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,  # What a strategy prints would break the caller's JSON.
             start_new_session=True,  # Ctrl-C is the caller's to handle.
         )

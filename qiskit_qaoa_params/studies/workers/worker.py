@@ -8,7 +8,11 @@ import os
 import pickle
 import sys
 import threading
+import time
 from collections.abc import Iterable
+from contextlib import suppress
+
+import psutil
 
 from qiskit_qaoa_params.errors import InputError
 from qiskit_qaoa_params.simulation.threads import limit_cores
@@ -23,6 +27,7 @@ SETTINGS = {
     "distributed.worker.profile.enabled": False,
     "distributed.scheduler.allowed-failures": 1,
 }
+_POLL_SECONDS = 0.5
 
 
 def attempt_all(trials: Iterable[bytes], cores: int) -> list[Outcome]:
@@ -58,14 +63,18 @@ async def _serve(scheduler: str) -> None:
         os._exit(0)
 
 
-def _end_with_parent() -> None:
-    """The pipe closes when the parent ends, however it ends."""
-    os.read(sys.stdin.fileno(), 1)
+def _end_with(caller: int) -> None:
+    """Poll the caller. A thread that waits on standard input can hang SciPy's import on Windows."""
+    with suppress(psutil.NoSuchProcess):
+        process = psutil.Process(caller)
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(_POLL_SECONDS)
     os._exit(0)
 
 
 def main() -> None:
-    """Work for the scheduler that the command line names, as one process of the local cluster."""
+    """Work for the scheduler that the command line names, until the process that it names ends."""
     logging.disable(logging.WARNING)
-    threading.Thread(target=_end_with_parent, daemon=True).start()
-    asyncio.run(_serve(sys.argv[1]))
+    scheduler, caller = sys.argv[1:]
+    threading.Thread(target=_end_with, args=[int(caller)], daemon=True).start()
+    asyncio.run(_serve(scheduler))
