@@ -43,7 +43,7 @@ class Contest:
         device: The figures of the circuit's shots, on whatever backend drew them.
         control: Those of the control.
         verdict: ``"better"`` or ``"worse"`` if one of the two tests says so and the other does not
-            disagree. Shots that are drawn as the control's are get each at most once in twenty.
+            disagree. A circuit that adds nothing is called better at most once in twenty.
         by_mean: What the test of the mean cost says.
         by_best: What the test says of how often each reaches the best cost of the two.
     """
@@ -61,8 +61,8 @@ class Annealing(Figures):
 
     Attributes:
         sweeps: Those of each run. A sweep tries to flip every variable once.
-        has_matched: Whether its mean and its best are as good as those of the repaired shots.
-            Otherwise ``sweeps`` is where it was stopped.
+        has_matched: Whether its best beats that of the repaired shots, or equals it with as good a
+            mean. Otherwise ``sweeps`` is where it was stopped.
         seconds: What all runs took on one core. It is left out when results are compared.
     """
 
@@ -130,7 +130,7 @@ class Comparison:
         if self.repaired is None:
             is_open = self.raw.verdict == "better"
             return text + (", but were not compared after local search." if is_open else ".")
-        text += f"; after local search on both they {_said(self.repaired, 'those')}"
+        text += f"; after local search they {_said(self.repaired, 'the repaired control')}"
         if rival := self.annealing:
             verb = "matches them in" if rival.has_matched else "has not matched them in"
             text += f", and simulated annealing {verb} {rival.sweeps:,} sweep"

@@ -63,7 +63,7 @@ class Rivals:
         extremes: Extremes,
         known: float = math.inf,
     ) -> None:
-        self._problem, self._shots, self._mixer, self._seed = problem, shots, mixer, seed
+        self._problem, self._shots, self.mixer, self._seed = problem, shots, mixer, seed
         self._extremes, self._known = extremes, known
         self._at_once = max(1, _BITS_AT_ONCE // problem.num_variables)
 
@@ -109,7 +109,7 @@ class Rivals:
             raw=contest(self._problem, device.costs, control.costs, self._extremes, target),
             target=finite(target),
             is_optimum=self._extremes.optimum is not None,
-            is_uniform=self._mixer.starts_evenly,
+            is_uniform=self.mixer.starts_evenly,
         )
 
     def _target(self, *sides: _Scored) -> float:
@@ -134,7 +134,7 @@ class Rivals:
             count or len(self._shots),
         )
         for first in range(0, count, self._at_once):
-            yield self._mixer.sample_start(size, min(self._at_once, count - first), rng)
+            yield self.mixer.sample_start(size, min(self._at_once, count - first), rng)
 
     def _scored(self, chunks: Iterable[Bits]) -> _Scored:
         problem, parts, bests = self._problem, [], []
@@ -148,7 +148,7 @@ class Rivals:
         return _Scored(Costs(*map(np.concatenate, zip(*parts, strict=True))), best)
 
     def _annealed(self, moves: Moves, device: Costs) -> tuple[_Scored, int, bool, float]:
-        """Anneal for longer and longer, until it has the best, and the mean within an error."""
+        """Anneal ever longer, until its best is better, or is equal with as good a mean."""
         runs, tolerance = min(len(self._shots), _MOST_RUNS), self._extremes.tolerance
         rng, starts = self._rng(_ANNEALING), list(self._control(runs))
         affordable = [each for each in _SWEEPS if each * runs * moves.sweep_work <= _MOST_WORK]
@@ -157,9 +157,10 @@ class Rivals:
             ends = [moves.anneal(each, sweeps, rng) for each in starts]
             seconds, found = time.thread_time() - begun, self._scored(ends)
             error = math.hypot(device.error or 0, found.costs.error or 0)
+            own, theirs = found.costs.answers.min(), device.answers[:runs].min()
+            has_the_mean = found.costs.costs.mean() <= device.costs.mean() + error + tolerance
             has_matched = bool(
-                found.costs.costs.mean() <= device.costs.mean() + error + tolerance
-                and found.costs.answers.min() <= device.answers[:runs].min() + tolerance
+                own < theirs - tolerance or (own <= theirs + tolerance and has_the_mean)
             )
             if has_matched:
                 break

@@ -60,6 +60,8 @@ def contest(
     gains = control.costs - device.costs
     by_mean = _verdict(np.where(np.abs(gains) > extremes.tolerance, gains, 0.0))
     by_best = _verdict(1.0 * _reach(device.answers, best) - _reach(control.answers, best))
+    if device.answers.min() == math.inf > best:  # A low mean is no use without a feasible shot.
+        by_best = "worse"
     said = {by_mean, by_best} - {"undecided"}
     return Contest(
         device=figures(problem, device, extremes, target),

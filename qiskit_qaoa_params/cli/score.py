@@ -44,11 +44,12 @@ def score_command(
         raise InputError("only one of the problem and the counts can come from standard input")
     problem = arguments.problem(file, kind, penalty)
     start = arguments.mixer_of(mixer, warm_start, epsilon)
-    if saved is not None:
-        start = arguments.saved_angles(saved, problem).with_default(start).mixer
+    measured, angles = read_counts(counts, key)
+    if angles := arguments.saved_angles(saved, problem) if saved else angles:
+        start = start if mixer or warm_start else angles.mixer
     found = score(
         problem,
-        read_counts(counts, key),
+        measured,
         local_search=local_search,
         seed=seed,
         reverse=reverse,

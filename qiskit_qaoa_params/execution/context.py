@@ -255,7 +255,10 @@ class Context:
 
         def is_too_dear(shots: int) -> bool:
             price = self._dispatcher.price(self._sampler, replace(request, shots=shots))
-            return not self._dispatcher.can_afford(sum([price] * jobs, Usage(evaluations=jobs)))
+            spare = float(jobs > 1)  # The time that is left is rounded down after each job.
+            return not self._dispatcher.can_afford(
+                sum([price] * jobs, Usage(evaluations=jobs)), spare
+            )
 
         most = int(min(max(left.shots, 0) / jobs, _MOST_SHOTS))
         return (

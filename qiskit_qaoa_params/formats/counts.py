@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from typing import Any
 
+from qiskit_qaoa_params.ansatz.angles import Angles
 from qiskit_qaoa_params.errors import InputError, excerpt, unknown
 from qiskit_qaoa_params.formats.text.files import FilePath, display_name
 from qiskit_qaoa_params.formats.text.json_text import parse_json
@@ -14,8 +15,8 @@ from qiskit_qaoa_params.formats.text.source import Source, open_source
 _LINE = re.compile(r"\"?([01]+)\"?(?:[\s,;:]+(\d+))?")
 
 
-def read_counts(path: FilePath, key: str | None = None) -> Any:
-    """Return a file's counts, as ``score`` takes them.
+def read_counts(path: FilePath, key: str | None = None) -> tuple[Any, Angles | None]:
+    """Return a file's counts, as ``score`` takes them, and its angles if it is a saved result.
 
     The file is JSON, or has a bit string on each line, with its count if that is not 1. In JSON
     they may stand under ``counts``, and ``key`` picks one of several tables there.
@@ -27,8 +28,12 @@ def read_counts(path: FilePath, key: str | None = None) -> Any:
     with open_source(path) as source:
         is_json = source.data.lstrip().startswith((b"{", b"["))
         found: Any = parse_json(source) if is_json else _lines(source)
-    if isinstance(found, dict):
-        found = found.get("counts", found.get("qubit_counts", found))
+    if isinstance(found, dict) and "qubit_counts" in found and key is None:
+        return found["qubit_counts"] or {}, Angles(**found["angles"]) if "angles" in found else None
+    return _table(found.get("counts", found) if isinstance(found, dict) else found, key, name), None
+
+
+def _table(found: Any, key: str | None, name: str) -> Any:
     values = found.values() if isinstance(found, dict) else found if isinstance(found, list) else ()
     if not (values and all(isinstance(each, dict) for each in values)):
         if key is not None:

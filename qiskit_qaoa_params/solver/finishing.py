@@ -30,6 +30,7 @@ from qiskit_qaoa_params.solver.reporting.experiment import Experiment
 from qiskit_qaoa_params.solver.reporting.measuring import (
     NONE_FEASIBLE,
     check_range,
+    comparison_fields,
     kept_distribution,
     local_search_fields,
     rivals_of,
@@ -145,11 +146,13 @@ class Finishing:
         everything = self._dispatcher.tracker.answers
         found = [each for each in everything if each.source != ROUNDS]  # Those are repaired.
         found.sort(key=lambda each: each.source in (MEASURED, SUBPROBLEM))
-        repaired = [each for each in everything if each.source == ROUNDS]
-        if (overall := best_answer(self._problem, found + repaired)) is None:
+        if (earliest := best_answer(self._problem, everything)) is None:
             return {}
+        answer = best_answer(self._problem, found)
+        # A shot that only echoes the biases must not take the credit from the repair.
+        overall = earliest if answer is None or earliest.source == ROUNDS else answer
         overall = self._run.encoding.on_variables(overall)
-        if (answer := best_answer(self._problem, found)) is None:
+        if answer is None:
             return {"answer": overall}
         answer, notes = self._run.encoding.on_variables(answer), []
         if answer.source == SUBPROBLEM:
@@ -281,7 +284,7 @@ class Finishing:
     def _add_comparison(self, result: Evaluation) -> Changes:
         """Shots that are withheld are not compared."""
         rivals = self._rivals(result) if result.qubit_counts else None
-        return {"comparison": rivals and rivals.raw()}
+        return comparison_fields(result, rivals) if rivals else {}
 
     def _add_loops(self, result: Evaluation) -> Changes:
         if self._loop is None:

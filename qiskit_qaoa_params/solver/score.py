@@ -83,7 +83,12 @@ def score(
     best = Solution(samples.bits[first].astype(int).tolist(), float(costs[first]))
     best = encoding.on_variables(best)
 
-    doubts = [_reversal(encoding, samples, other)]
+    # Our own circuits tell their order, and so do the bits that they leave at 0.
+    unused = ~np.isin(range(given.bits.shape[1]), encoding.qubit_variables)
+    has_unused = unused.size > len(encoding.qubit_variables)
+    are_zero = has_unused and not given.bits[:, unused[:: -1 if reverse else 1]].any()
+    is_in_order = (metadata and not reverse) or are_zero
+    doubts = [None if is_in_order else _reversal(encoding, samples, other)]
     if metadata.get("problem") not in (None, digest(encoding.problem.to_dict())):
         doubts.append("the circuit of these shots was exported for another problem or penalty")
     for doubt in filter(None, doubts):
@@ -111,7 +116,7 @@ def score(
         qubit_counts=samples.to_counts(),
     )
     rivals = measuring.rivals_of(result, samples.shots(), encoding, start, extremes)
-    result = replace(result, comparison=rivals.raw())
+    result = replace(result, **measuring.comparison_fields(result, rivals))
     if local_search:
         result = replace(result, **measuring.local_search_fields(result, rivals, encoding))
     return result

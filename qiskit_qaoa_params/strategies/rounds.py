@@ -76,28 +76,21 @@ class Rounds(Strategy):
         first = first.with_default(given) if given.is_plain else replace(later, mixer=given)
         loop = Loop(Moves(context.problem), first.mixer, self.epsilon)
         with context.stage("rounds"):
-            rounds, shots = self._split(context, first)
-            for _ in range(rounds):
+            left = self.rounds
+            while left:
                 angles = first if loop.best is None else replace(later, mixer=loop.mixer)
+                left, shots = _split(context, angles, left)
                 context.offer(loop.take(_shots(context, angles, shots)).tolist(), self.name)
+                left -= 1
         if len(loop.sizes) < self.rounds and not context.interrupted:
             context.note(f"The budget allowed {len(loop.sizes)} of {self.rounds} rounds.")
         if loop.best is None:
             return Outcome(first)
         context.note(
             "The biases lean towards an assignment that classical repair helped to find, so the "
-            "energy and the success probability are not the circuit's work alone."
+            "energy, the success probability and the best shot are not the circuit's work alone."
         )
         return LoopOutcome(replace(later, mixer=loop.mixer), loop=loop)
-
-    def _split(self, context: Context, angles: Angles) -> tuple[int, int]:
-        """The number of rounds, and the shots of each."""
-        if not context.can_sample(angles.depth):
-            return self.rounds, _SHOTS
-        rounds = self.rounds
-        while (shots := context.shots_left(angles, jobs=rounds)) < _FEWEST_SHOTS and rounds > 1:
-            rounds -= 1 + rounds // 10
-        return rounds, (context.shots or _SHOTS) if shots == math.inf else max(1, int(shots))
 
     def _angles(self, context: Context, depth: int) -> tuple[Angles, Angles]:
         """Those for the X mixer, and for a biased one. Both come from stand-ins alone."""
@@ -118,6 +111,15 @@ class Rounds(Strategy):
         """Towards a local minimum, which is what a round's best is to a large problem."""
         start = context.rng.random((1, stand_in.num_variables)) < 0.5
         return biased_towards(Moves(stand_in).descend(start)[0], self.epsilon)
+
+
+def _split(context: Context, angles: Angles, rounds: int) -> tuple[int, int]:
+    """As many of these rounds as the budget still allows, and the shots of each."""
+    if not context.can_sample(angles.depth):
+        return rounds, _SHOTS
+    while (shots := context.shots_left(angles, jobs=rounds)) < _FEWEST_SHOTS and rounds > 1:
+        rounds -= 1 + rounds // 10
+    return rounds, (context.shots or _SHOTS) if shots == math.inf else max(1, int(shots))
 
 
 def _shots(context: Context, angles: Angles, count: int) -> Bits:

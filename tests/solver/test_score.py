@@ -51,6 +51,7 @@ def test_every_shape_gives_the_same(counts):
         ({"001": -1}, "no whole number"),
         ({"001": float("nan")}, "no whole number"),
         ({"001": 10**12}, "at most"),
+        ({"001": 10**400}, "too large"),
         ({"0a1": 1}, "no bit string"),
         ({}, "no shot"),
         ([[1, -1, 1]], "for spins"),
@@ -134,3 +135,45 @@ def test_files_of_counts(text, flags, status, tmp_path, capsys):
     (counts := tmp_path / "counts").write_text(text)
     assert main(["score", str(file), str(counts), "--json", *flags]) == status
     assert status or json.loads(capsys.readouterr().out)["qubit_counts"] == COUNTS
+
+
+def test_a_saved_result_brings_its_own_control(tmp_path, capsys):
+    idle = qp.Angles([0.0], [0.0], mixer=qp.WarmStartMixer([1, 1, 1], 0.1))
+    run = qp.evaluate(FIELDS, idle, evaluator=qp.BuiltinEvaluator(shots=500), seed=1)
+    run.save(saved := tmp_path / "r.json")
+    qp.write_problem(FIELDS, file := tmp_path / "p.json")
+    assert main(["score", str(file), str(saved), "--seed", "1", "--json"]) == 0
+    raw = json.loads(capsys.readouterr().out)["comparison"]["raw"]
+    assert (raw["verdict"], raw["control"]["energy"]) == (
+        "undecided",
+        run.comparison.raw.control.energy,
+    )
+
+
+def test_the_zeros_of_unused_variables_are_no_sign_of_the_wrong_order():
+    problem = qp.Ising({(0, 2): 1, (2, 5): -2, (5,): 0.7, (0,): -0.3, (2, 6): 1})
+    run = qp.evaluate(
+        problem, qp.Angles([0], [0]), evaluator=qp.BuiltinEvaluator(shots=2000), seed=1
+    )
+    assert not any("order" in note for note in qp.score(problem, run.counts).notes)
+
+
+@pytest.mark.filterwarnings("ignore:these shots score")
+def test_a_stuck_device_is_not_flattered():
+    stuck = qp.score(qp.random_sk(10, seed=0), {"0" * 10: 100}, seed=1)
+    assert any("one string" in note for note in stuck.notes)
+    model = qp.ConstrainedModel(
+        zip(range(6)),
+        {(k,): 9 for k in range(6)},
+        [("some", dict.fromkeys(range(6), 1), 5, 5)],
+        penalty=0.1,
+    )
+    found = qp.score(model, {"0" * 6: 100}, local_search=True, seed=1).comparison.raw
+    assert (found.by_mean, found.verdict) == ("better", "undecided")
+
+
+def test_a_note_says_that_local_search_leaves_a_users_own_groups():
+    found = qp.score(
+        FIELDS, {"001": 2, "010": 2}, mixer=qp.XYMixer([(range(3), 1)]), local_search=True
+    )
+    assert (found.answer.assignment, "do not keep them" in found.notes[-1]) == ([1, 1, 1], True)

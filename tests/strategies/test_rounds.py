@@ -91,3 +91,16 @@ def test_a_warm_start_takes_a_results_answer(tmp_path, capsys):
     energy = json.loads(capsys.readouterr().out)["energy"]
     assert energy == pytest.approx(0.8**2 * result.answer.cost)
     assert main(command) == 2
+
+
+def test_a_budget_of_time_pays_for_every_round():
+    strategy = qp.Rounds(rounds=3, start=FIXED.start)
+    how = {"evaluator": "fake_manila", "max_qpu_seconds": 13, "seed": 1}
+    result = qp.solve(qp.random_regular(4, seed=1), strategy, 1, **how)
+    assert (len(result.history), 10 < result.ledger.qpu_seconds <= 13) == (3, True)
+
+
+def test_a_shot_that_echoes_the_biases_does_not_take_the_credit():
+    idle = qp.Rounds(start=qp.Angles([0], [0]), epsilon=0.05)
+    result = qp.solve(qp.random_sk(18, seed=2), idle, 1, max_shots=1000, seed=1)
+    assert (result.best.cost, result.answer.source) == (result.answer.cost, "rounds")

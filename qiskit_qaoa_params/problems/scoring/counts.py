@@ -67,13 +67,13 @@ def _of_pairs(pairs: list[tuple[Any, Any]], size: int) -> Samples:
     for outcome, count in pairs:
         string = _bit_string(outcome, size)
         if isinstance(count, bool) or not (
-            isinstance(count, Real) and float(count) >= 0 and count % 1 == 0
+            isinstance(count, Real) and not count < 0 and count % 1 == 0
         ):
             raise InputError(
                 f"{excerpt(outcome)} has the count {excerpt(count)}, which is no whole number of "
                 f"shots; multiply probabilities by the shots that were drawn"
             )
-        totals[string] = totals.get(string, 0) + int(float(count))
+        totals[string] = totals.get(string, 0) + int(count)  # type: ignore[call-overload]
     if not (totals := {string: count for string, count in totals.items() if count}):
         raise InputError("the counts hold no shot")
     if len(widths := sorted(set(map(len, totals)))) > 1:

@@ -22,6 +22,11 @@ from qiskit_qaoa_params.solver.reporting.measurement import Measurement
 NONE_FEASIBLE = "No feasible assignment was found, so the best one is no answer."
 
 _MAX_KEPT_COSTS = 256
+_NEARLY_ALL, _FEW_SHOTS = 0.9, 8
+_OTHER_GROUPS = (
+    "The XY mixer keeps numbers of ones that the problem does not ask for. Local search, annealing "
+    "and the optimum do not keep them, and so the answer need not."
+)
 
 
 def rivals_of(
@@ -34,12 +39,27 @@ def rivals_of(
     return Rivals(encoding.compact, shots, mixer, result.seed, extremes, float(known))
 
 
+def comparison_fields(result: Measurement, rivals: Rivals) -> dict[str, Any]:
+    """Return the comparison, and a note if its shots hardly vary."""
+    comparison, most = rivals.raw(), max((result.qubit_counts or {}).values())
+    shots, notes = comparison.raw.device, result.notes
+    is_solved = (shots.success_probability or 0) >= _NEARLY_ALL
+    if most >= max(_NEARLY_ALL * shots.shots, _FEW_SHOTS) and not is_solved:
+        notes += (
+            f"{most:,} of the {shots.shots:,} shots are one string, as on a device that is stuck. "
+            "The verdict tells only how good that string is, which may be luck.",
+        )
+    return {"comparison": comparison, "notes": notes}
+
+
 def local_search_fields(result: Measurement, rivals: Rivals, encoding: Encoding) -> dict[str, Any]:
     """Return the fields that local search changes. Withheld shots get no comparison."""
     comparison, search, annealed = rivals.searched(encoding.on_variables)
     repaired = with_search(result.problem, result.answer, search)
     answers = [*filter(None, [repaired]), Answer(**vars(annealed), source=ANNEALING)]
+    is_freer = not set(rivals.mixer.conserved) <= set(encoding.compact.cardinalities)
     return {
+        "notes": result.notes + (_OTHER_GROUPS,) * is_freer,
         "comparison": result.comparison and replace(comparison, rounds=result.comparison.rounds),
         "local_search": search,
         "answer": best_answer(result.problem, answers),

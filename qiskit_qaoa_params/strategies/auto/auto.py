@@ -48,6 +48,11 @@ class Auto(OptimizingStrategy):
         """Whether its angles have biases."""
         return self.biases
 
+    @property
+    def readout_share(self) -> float:  # type: ignore[override]
+        """The most of a small budget that the default readout takes."""
+        return (Rounds if self.biases else OptimizingStrategy).readout_share
+
     def __post_init__(self) -> None:
         if self.objective != "auto":
             super().__post_init__()
