@@ -101,6 +101,7 @@ class Rehearsal(NoisyEvaluator):
     ) -> NoisyCircuit:
         if self._latest[0] is not circuit:
             self._latest = circuit, {}
+        # Where only some gates are folded, at random, one choice serves every job on this circuit.
         if (key := (factor, amplifier)) not in (known := self._latest[1]):
             folded = internals.folded(circuit, factor, amplifier) if amplifier else circuit
             is_network = self.method(request) == NetworkTrajectories.name

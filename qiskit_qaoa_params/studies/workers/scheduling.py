@@ -20,6 +20,7 @@ _QUEUED_FOR_EACH_THREAD = 3
 # Two states for a gradient, the costs, and the probabilities.
 _BYTES_FOR_EACH_AMPLITUDE = 3 * AMPLITUDE_BYTES
 _HOPELESS_QUBITS = 40
+# Runs of a kind that has been this quick share a task, and are stored when that task ends.
 _QUICK_SECONDS = 0.05
 _LONGEST_BATCH = 16
 
