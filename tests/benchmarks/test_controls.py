@@ -3,6 +3,7 @@
 import json
 import time
 from collections import Counter
+from functools import cache
 
 import networkx as nx
 import numpy as np
@@ -12,9 +13,17 @@ import qiskit_qaoa_params as qp
 from qiskit_qaoa_params.classical.moves import Moves
 from tests.reference import shared
 
-pytestmark = pytest.mark.filterwarnings("ignore:the circuit uses couplers")
+pytestmark = pytest.mark.filterwarnings("ignore:.*(lists as broken|too deep)")
 
 SEEDS = 20
+CHIPS = {
+    "cubic": {
+        "hubo1_marrakesh": "fake_marrakesh",
+        "washington_0": "fake_washington",
+        "washington_1": "fake_washington",
+    },
+    "maxcut": {f"maxcut_{nodes}_nodes": "fake_fez" for nodes in (28, 80, 120)},
+}
 
 
 def read(name):
@@ -104,52 +113,51 @@ def test_annealing_beside_dwave_samplers(name, sweeps):
     assert ours < 2 * theirs
 
 
-def rounds(cases, device):
-    """Print the ratios of the loop and of its control. A case is a problem and its cost range."""
-    ratios, controls, verdicts, backend = [], [], Counter(), qp.evaluator_for(device)
+def rounds(name, cases):
+    """Print the ratios of the loop and of its control. A case: problem, cost range and device."""
+    ratios, controls, verdicts, backend = [], [], Counter(), cache(qp.evaluator_for)
     for seed in range(SEEDS):
-        problem, (least, most) = cases[seed * len(cases) // SEEDS]
-        found = qp.solve(problem, "rounds", 3, evaluator=backend, max_shots=1000, seed=seed)
+        problem, (least, most), device = cases[seed * len(cases) // SEEDS]
+        found = qp.solve(problem, "rounds", 3, evaluator=backend(device), max_shots=1000, seed=seed)
         loops = found.comparison.rounds
         ratios.append((most - found.answer.cost) / (most - least))
         controls.append((most - loops.control[0]) / (most - least))
         verdicts[loops.verdict] += 1
         assert found.ledger.shots <= 1000
-    for name, each in ("device", ratios), ("control", controls):
+    for side, each in ("device", ratios), ("control", controls):
         optimal = np.isclose(each, 1).sum()
         print(
-            f"\n{name}: median {np.median(each):.4f}, least {min(each):.4f}, {optimal} optimal",
-            end="",
+            f"\n{name}, {side}: median {np.median(each):.4f}, least {min(each):.4f}, {optimal} optimal"
         )
-    print(";", dict(verdicts))
+    print(dict(verdicts))
     return np.median(ratios)
 
 
 def test_rounds_on_heavy_hex():
     optima = read("utility/optima.json")["instances"]
     cases = [
-        (qp.read_problem(shared(f"utility/{name}")), (-each["max_cut"], -each["min_cut"]))
+        (
+            qp.read_problem(shared(f"utility/{name}")),
+            (-each["max_cut"], -each["min_cut"]),
+            "fake_fez",
+        )
         for name, each in optima.items()
         if "144nodes" in name
     ]
-    assert rounds(cases, "fake_fez") >= 0.997
+    assert rounds("heavy-hex", cases) >= 0.997
 
 
-@pytest.mark.parametrize(
-    ("name", "device"),
-    [
-        ("hubo1_marrakesh", "fake_marrakesh"),
-        ("washington_0", "fake_washington"),
-        ("maxcut_28_nodes", "fake_fez"),
-    ],
-)
-def test_rounds_on_whole_chips(name, device):
-    least, most = read("whole-chip/cost_ranges.json")[f"{name}.json"]
-    problem = qp.read_problem(shared(f"whole-chip/{name}.json"), kind="ising")
-    assert rounds([(problem, (least, -least if most is None else most))], device) > 0.97
+@pytest.mark.parametrize("kind", CHIPS)
+def test_rounds_on_whole_chips(kind):
+    cases = []
+    for name, device in CHIPS[kind].items():
+        least, most = read("whole-chip/cost_ranges.json")[f"{name}.json"]
+        problem = qp.read_problem(shared(f"whole-chip/{name}.json"), kind="ising")
+        cases.append((problem, (least, -least if most is None else most), device))
+    assert rounds(kind, cases) > 0.99
 
 
 def test_rounds_on_an_independent_set():
     graph = nx.random_regular_graph(3, 40, seed=1)
     largest = nx.max_weight_clique(nx.complement(graph), None)[1]
-    assert rounds([(qp.independent_set(graph), (-largest, 0))], "fake_fez") == 1
+    assert rounds("independent set", [(qp.independent_set(graph), (-largest, 0), "fake_fez")]) == 1

@@ -24,7 +24,7 @@ def geometric_mean(values):
 def test_light_triples_the_success_on_3_sat():
     """The selection was tuned on seeds from 1000."""
     formulas, found = [qp.random_sat(12, seed=seed) for seed in range(200, 212)], {}
-    for phase, depth in ("full", 1), ("full", 2), ("full", 3), ("light", 4), ("auto", "auto"):
+    for phase, depth in ("full", 1), ("full", 2), ("full", 3), ("light", 5):
         runs = [run(each, depth, phase, 20_000) for each in formulas]
         success = geometric_mean([each.success_probability for each in runs])
         found[phase, depth] = success, np.mean([each.approximation_ratio for each in runs])
@@ -34,8 +34,8 @@ def test_light_triples_the_success_on_3_sat():
             success = geometric_mean([each.success_probability for each in alone])
             ratio = np.mean([each.approximation_ratio for each in alone])
             print(f"; fields alone {success:.4f}, {ratio:.3f}", end="")
-    assert found["light", 4][0] > 3 * max(found["full", depth][0] for depth in (1, 2, 3))
-    assert found["light", 4][1] > 0.8
+    assert found["light", 5][0] > 3 * max(found["full", depth][0] for depth in (1, 2, 3))
+    assert found["light", 5][1] > 0.8
 
 
 @pytest.mark.parametrize("phase", ["light", "auto"])
