@@ -87,6 +87,27 @@ def checked_labels(labels: Iterable[Any] | None, size: int | None) -> tuple[Hash
     return names
 
 
+def by_number(
+    terms: list[tuple[Any, ...]], labels: Iterable[Hashable] | None
+) -> tuple[list[tuple[int, ...]], Iterable[Hashable] | None]:
+    """Return the variables of each term as numbers, and the labels of those numbers.
+
+    If any variable is a string or a tuple, all are names. They count in the order of ``labels``,
+    or else in order of appearance.
+    """
+    if not any(
+        issubclass(kind, str | tuple) for kind in set(map(type, chain.from_iterable(terms)))
+    ):
+        return list(map(checked_variables, terms)), labels
+    terms = [tuple(map(hashable, term)) for term in terms]
+    used = dict.fromkeys(chain.from_iterable(terms))
+    names = list(used if labels is None else map(hashable, labels))
+    place = {name: index for index, name in enumerate(names)}
+    if stray := [name for name in used if name not in place]:
+        raise InputError(f"no variable is named {excerpt(stray[0])}")
+    return [tuple(place[name] for name in term) for term in terms], names
+
+
 def hashable(label: Any) -> Hashable:
     """Return a label that can be a key."""
     if isinstance(label, list | tuple):

@@ -17,6 +17,7 @@ from qiskit_qaoa_params.problems.sat import Sat
 
 # Relative to the largest coefficient. Operator algebra leaves residues of about this size.
 _ROUNDING = 1e-14
+_EDGE_COLUMNS = {"source", "target", "from", "to", "weight", "w"}
 
 
 def as_problem(source: Any) -> Problem:
@@ -24,9 +25,9 @@ def as_problem(source: Any) -> Problem:
 
     Args:
         source: A ``Problem``; a diagonal ``SparsePauliOp`` to minimise, alone or paired with an
-            offset; a NetworkX or rustworkx graph, for MaxCut; a list of clauses; a NumPy or SciPy
-            matrix ``Q``, to minimise ``xᵀQx``; a ``CNF`` or ``WCNF`` of python-sat; or a model of
-            docplex, dimod or qiskit-addon-opt-mapper, with or without constraints.
+            offset; a NetworkX or rustworkx graph, for MaxCut; a list of clauses; a NumPy, SciPy or
+            pandas matrix ``Q``, to minimise ``xᵀQx``; a ``CNF`` or ``WCNF`` of python-sat; or a
+            model of docplex, dimod or qiskit-addon-opt-mapper, with or without constraints.
 
     Raises:
         InputError: The object is none of these, or holds something that a cost cannot.
@@ -37,14 +38,19 @@ def as_problem(source: Any) -> Problem:
         return _from_operator(source)
     if _is_operator_and_offset(source):
         return _from_operator(*source)
-    if _is(source, "networkx", "Graph"):
-        return _from_networkx(source)
-    if _is(source, "rustworkx", "PyGraph", "PyDiGraph"):
-        return _from_rustworkx(source)
+    if is_graph(source):
+        maxcut, node_weights = from_graph(source)
+        if node_weights:
+            warn("the weights of nodes play no part in MaxCut; independent_set(graph) uses them")
+        return maxcut
     if _is(source, "pysat.formula", "CNF", "WCNF"):
         return _from_pysat(source)
     if _is(source, "dimod", "BinaryQuadraticModel", "BinaryPolynomial"):
-        return _from_dimod(source)
+        return _from_dimod(source, source.vartype)
+    if _is(source, "dimod", "QuadraticModel"):
+        return _from_quadratic_model(source)
+    if _is(source, "pandas", "DataFrame"):
+        return _from_frame(source)
     if isinstance(source, np.ndarray) or _is(source, "scipy.sparse", "sparray", "spmatrix"):
         return _from_matrix(source)
     if isinstance(source, list | tuple):
@@ -102,35 +108,46 @@ def _from_model(model: Any) -> Ising:
         operator, offset = model.to_ising()
     except Exception as error:
         raise InputError(f"the model has no Ising form: {error}") from error
-    names = [variable.name for variable in getattr(model, "variables", ())]
-    return _from_operator(operator, offset, names or None)
+    variables = getattr(model, "variables", ())
+    ising = _from_operator(operator, offset, [each.name for each in variables] or None)
+    ising.has_spins = any(
+        each.vartype.name == "SPIN" for each in variables if hasattr(each, "vartype")
+    )
+    return ising
 
 
-def _from_networkx(graph: Any) -> MaxCut:
-    _refuse_directed(graph.is_directed())
-    return _maxcut({node: node for node in graph}, graph.edges(data="weight", default=1.0))
+def is_graph(source: Any) -> bool:
+    """Tell whether this is a graph of NetworkX or of rustworkx."""
+    return _is(source, "networkx", "Graph") or _is(source, "rustworkx", "PyGraph", "PyDiGraph")
 
 
-def _from_rustworkx(graph: Any) -> MaxCut:
-    _refuse_directed(_is(graph, "rustworkx", "PyDiGraph"))
-    indices, payloads = list(graph.node_indices()), graph.nodes()
-    names = {each for each in payloads if isinstance(each, Hashable) and each is not None}
-    labels = payloads if len(names) == len(indices) else indices
-    edges = ((u, v, payload_weight(payload)) for u, v, payload in graph.weighted_edge_list())
-    return _maxcut(dict(zip(indices, labels, strict=True)), edges)
+def from_graph(graph: Any) -> tuple[MaxCut, dict[int, Any]]:
+    """Return MaxCut on such a graph, and the ``weight`` of each variable whose node has one."""
+    if _is(graph, "networkx", "Graph"):
+        _refuse_directed(graph.is_directed())
+        payloads, label_of = dict(graph.nodes(data=True)), {node: node for node in graph}
+        edges = graph.edges(data="weight", default=1.0)
+    else:
+        _refuse_directed(_is(graph, "rustworkx", "PyDiGraph"))
+        payloads = dict(zip(graph.node_indices(), graph.nodes(), strict=True))
+        names = {each for each in graph.nodes() if isinstance(each, Hashable) and each is not None}
+        label_of = payloads if len(names) == len(payloads) else {node: node for node in payloads}
+        edges = ((u, v, payload_weight(payload)) for u, v, payload in graph.weighted_edge_list())
+    if not label_of:
+        raise InputError("the graph has no nodes")
+    variable, labels = numbered(label_of)
+    edges = ((variable[u], variable[v], weight) for u, v, weight in edges)
+    weights = {
+        variable[node]: payload["weight"]
+        for node, payload in payloads.items()
+        if isinstance(payload, Mapping) and "weight" in payload
+    }
+    return MaxCut(edges, num_variables=len(variable), labels=labels), weights
 
 
 def _refuse_directed(is_directed: bool) -> None:
     if is_directed:
         raise InputError("MaxCut needs an undirected graph; convert this one with to_undirected()")
-
-
-def _maxcut(label_of: dict[Any, Any], edges: Iterable[tuple[Any, Any, Any]]) -> MaxCut:
-    if not label_of:
-        raise InputError("the graph has no nodes")
-    variable, labels = numbered(label_of)
-    edges = ((variable[u], variable[v], weight) for u, v, weight in edges)
-    return MaxCut(edges, num_variables=len(variable), labels=labels)
 
 
 def numbered(label_of: dict[Any, Any]) -> tuple[dict[Any, int], list[Any] | None]:
@@ -145,17 +162,34 @@ def numbered(label_of: dict[Any, Any]) -> tuple[dict[Any, int], list[Any] | None
     return variable, None if labels == list(range(len(nodes))) else labels
 
 
-def _from_dimod(model: Any) -> Qubo | Ising:
-    """A spin is Z, so +1 is bit 0."""
+def polynomial_on(
+    names: Iterable[Hashable], terms: Iterable[tuple[Iterable[Hashable], float]], *, spins: bool
+) -> Qubo | Ising:
+    """Return the polynomial in these bits or spins. A spin is Z, so +1 is bit 0."""
+    variable, labels = numbered({name: name for name in names})
+    try:
+        pairs = [(sorted(variable[name] for name in term), w) for term, w in terms if w]
+    except KeyError as error:
+        raise InputError(f"a term has the undeclared variable {excerpt(error.args[0])}") from None
+    problem = (Ising if spins else Qubo)(pairs, num_variables=len(variable) or None, labels=labels)
+    problem.has_spins = spins
+    return problem
+
+
+def _from_dimod(model: Any, vartype: Any) -> Qubo | Ising:
     if _is(model, "dimod", "BinaryPolynomial"):
         terms, names = list(model.items()), sorted(model.variables, key=str)
     else:
         linear = (((name,), weight) for name, weight in model.linear.items())
         terms, names = [*linear, *model.quadratic.items(), ((), model.offset)], model.variables
-    variable, labels = numbered({name: name for name in names})
-    pairs = [(sorted(variable[name] for name in term), weight) for term, weight in terms if weight]
-    kind = Ising if model.vartype.name == "SPIN" else Qubo
-    return kind(pairs, num_variables=len(variable) or None, labels=labels)
+    return polynomial_on(names, terms, spins=vartype.name == "SPIN")
+
+
+def _from_quadratic_model(model: Any) -> Problem:
+    types = {model.vartype(name) for name in model.variables}
+    if [each.name for each in types] in (["BINARY"], ["SPIN"]):
+        return _from_dimod(model, *types)
+    return libraries.from_dimod(model)
 
 
 def _from_pysat(formula: Any) -> Sat:
@@ -167,7 +201,25 @@ def _from_pysat(formula: Any) -> Sat:
     return Sat(formula.clauses, num_variables=size)
 
 
-def _from_matrix(matrix: Any) -> Qubo:
+def _from_frame(frame: Any) -> Qubo:
+    """Rows and columns are matched by name, as text, since ``read_csv`` makes a header text."""
+    rows, columns = list(map(str, frame.index)), list(map(str, frame.columns))
+    names = frame.index.tolist()
+    is_edge_table = bool(_EDGE_COLUMNS & set(map(str.lower, columns)))
+    if names == list(range(len(columns))) and set(rows) != set(columns) and not is_edge_table:
+        rows, names = columns, frame.columns.tolist()  # Only the columns are named.
+    if sorted(rows) != sorted(set(columns)) or len(rows) != len(columns):
+        raise InputError(
+            "a DataFrame is read as a QUBO matrix, so its rows and its columns must name the same "
+            "variables, once each; for a table of edges, give networkx.from_pandas_edgelist(frame)"
+        )
+    if frame.isna().any(axis=None):
+        raise InputError("the DataFrame has empty cells; if they mean 0, give frame.fillna(0)")
+    labels = None if names == list(range(len(names))) else names
+    return _from_matrix(frame.set_axis(columns, axis=1)[rows].to_numpy(), labels)
+
+
+def _from_matrix(matrix: Any, labels: list[Hashable] | None = None) -> Qubo:
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
         raise InputError(
             f"a QUBO matrix is square, not of shape {matrix.shape}; give rows of literals to Sat"
@@ -179,7 +231,9 @@ def _from_matrix(matrix: Any) -> Qubo:
         entries = matrix.tocoo()
         rows, columns, weights = entries.row, entries.col, entries.data
     pairs = zip(rows.tolist(), columns.tolist(), strict=True)
-    qubo = Qubo(zip(pairs, weights.tolist(), strict=True), num_variables=matrix.shape[0])
+    qubo = Qubo(
+        zip(pairs, weights.tolist(), strict=True), num_variables=matrix.shape[0], labels=labels
+    )
     if weights.size and ((weights >= 0).all() or (rows != columns).all()):
         why = "no negative entry, so all zeros is best" if weights.min() >= 0 else "no diagonal"
         warn(

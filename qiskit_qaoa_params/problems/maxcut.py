@@ -27,8 +27,8 @@ class MaxCut(Problem):
     """Split a graph's nodes in two. The cost is minus the weight of the edges between the parts.
 
     Args:
-        edges: ``(u, v)`` or ``(u, v, weight)``, with nodes counted from 0, or a mapping
-            ``{(u, v): weight}``. Parallel edges add up, and a self-loop is never cut.
+        edges: ``(u, v)`` or ``(u, v, weight)``, or a mapping ``{(u, v): weight}``. Nodes count
+            from 0, or have names. Parallel edges add up, and a self-loop is never cut.
         num_variables: The number of nodes, or ``None`` for as many as the edges need.
         labels: A name for each node.
 
@@ -40,7 +40,7 @@ class MaxCut(Problem):
 
     def __init__(
         self,
-        edges: Iterable[Sequence[float]] | Mapping[tuple[int, int], float],
+        edges: Iterable[Sequence[Any]] | Mapping[tuple[Any, Any], float],
         *,
         num_variables: int | None = None,
         labels: Iterable[Hashable] | None = None,
@@ -48,8 +48,10 @@ class MaxCut(Problem):
         is_mapping, is_array = isinstance(edges, Mapping), isinstance(edges, np.ndarray)
         if isinstance(edges, Mapping):
             edges = [_weighted(edge, payload) for edge, payload in edges.items()]
-        rows = list(edges)
-        self.edges = tuple(map(_checked_edge, rows))
+        rows = list(map(_checked_row, edges))
+        ends, labels = checks.by_number([row[:2] for row in rows], labels)
+        weights = (checks.checked_weight(row[2]) if len(row) == 3 else 1.0 for row in rows)
+        self.edges = tuple(Edge(u, v, w) for (u, v), w in zip(ends, weights, strict=True))
         if is_mapping:
             _warn_of_mirror_images(self.edges)
         elif (is_array or len(rows) == 3) and _is_symmetric(rows):
@@ -108,9 +110,7 @@ def _warn_of_mirror_images(edges: tuple[Edge, ...]) -> None:
         warn("every edge is listed in both directions; each pair adds up to twice its weight")
 
 
-def _checked_edge(edge: Any) -> Edge:
-    if not hasattr(edge, "__len__") or len(edge) not in (2, 3):
+def _checked_row(edge: Any) -> tuple[Any, ...]:
+    if isinstance(edge, str) or not hasattr(edge, "__len__") or len(edge) not in (2, 3):
         raise InputError(f"an edge is (u, v) or (u, v, weight), not {excerpt(edge)}")
-    first, second, *weight = edge
-    first, second = checks.checked_variables((first, second))
-    return Edge(first, second, checks.checked_weight(weight[0]) if weight else 1.0)
+    return tuple(edge)

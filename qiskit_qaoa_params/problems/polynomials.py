@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence, Set
+from numbers import Integral
 from typing import Any, Self
 
 from qiskit_qaoa_params.errors import InputError, excerpt
@@ -17,17 +18,19 @@ _MAX_EXPANDED_ORDER = 4
 class _Polynomial(Problem):
     def __init__(
         self,
-        coefficients: Mapping[tuple[int, ...], float] | Iterable[tuple[Iterable[int], float]],
+        coefficients: Mapping[Any, float] | Iterable[tuple[Iterable[Hashable], float]],
         *,
         num_variables: int | None = None,
         labels: Iterable[Hashable] | None = None,
     ) -> None:
         pairs = coefficients.items() if isinstance(coefficients, Mapping) else coefficients
-        self.coefficients = tuple(map(_checked_pair, pairs))
-        needed = checks.needed_by_variables(variables for variables, _ in self.coefficients)
+        given = list(map(_checked_pair, pairs))
+        terms, names = checks.by_number([variables for variables, _ in given], labels)
+        self.coefficients = tuple(zip(terms, (weight for _, weight in given), strict=True))
+        needed = checks.needed_by_variables(terms)
         self.num_terms = sum(bool(variables) for variables, _ in self.coefficients)
         self.num_variables = checks.checked_size(num_variables, needed, self.num_terms)
-        self.labels = labels
+        self.labels = names
 
     def _arguments(self) -> dict[str, Any]:
         return {"coefficients": [[list(variables), w] for variables, w in self.coefficients]}
@@ -42,7 +45,8 @@ class Ising(_Polynomial):
 
     Args:
         coefficients: Tuples of variables, counted from 0, with their weights, as a mapping or as
-            pairs: ``{(0, 1): 1.0, (2,): -0.5, (): 3.0}`` is ``Z₀Z₁ - Z₂/2 + 3``.
+            pairs: ``{(0, 1): 1.0, (2,): -0.5, (): 3.0}`` is ``Z₀Z₁ - Z₂/2 + 3``. Variables may
+            have names instead, as in ``{("a", "b"): 1.0}``.
         num_variables: The number of spins, or ``None`` for as many as the terms need.
         labels: A name for each variable.
 
@@ -70,7 +74,16 @@ class Qubo(_Polynomial):
             yield as_products(all_true) if is_short else (all_true,)
 
 
-def _checked_pair(pair: Any) -> tuple[tuple[int, ...], float]:
+def _checked_pair(pair: Any) -> tuple[tuple[Any, ...], float]:
     if not hasattr(pair, "__len__") or len(pair) != 2:
         raise InputError(f"a term is (variables, weight), not {excerpt(pair)}")
-    return checks.checked_variables(pair[0]), checks.checked_weight(pair[1])
+    variables, weight = pair
+    if isinstance(variables, str):  # One name, not its letters.
+        variables = (variables,)
+    elif isinstance(variables, Set) and not all(isinstance(each, Integral) for each in variables):
+        variables = sorted(variables, key=str)  # A set of strings has another order in each run.
+    elif not isinstance(variables, Iterable):
+        raise InputError(
+            f"a term's variables are a list of whole numbers or of names, not {excerpt(variables)}"
+        )
+    return tuple(variables), checks.checked_weight(weight)

@@ -47,6 +47,8 @@ class Problem:
     """The number of the first variable in the input, where that had no names."""
     reading: str | None = None
     """How its file was read, where formats differ."""
+    has_spins: bool = False
+    """Whether its source declared variables of ±1, so that a user may expect those in an answer."""
     is_constrained: bool = False
     """Whether it tells feasible assignments from infeasible ones."""
     cardinalities: tuple[Cardinality, ...] = ()

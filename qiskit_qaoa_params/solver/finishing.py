@@ -25,7 +25,12 @@ from qiskit_qaoa_params.simulation import tie_tolerance
 from qiskit_qaoa_params.simulation.method import Method
 from qiskit_qaoa_params.solver.phases.rival import fields_alone, no_gain
 from qiskit_qaoa_params.solver.readout import Provenance, Reading
-from qiskit_qaoa_params.solver.reporting.cautions import WEAK_PENALTY, failure, flattery
+from qiskit_qaoa_params.solver.reporting.cautions import (
+    VALUES_ARE_BITS,
+    WEAK_PENALTY,
+    failure,
+    flattery,
+)
 from qiskit_qaoa_params.solver.reporting.experiment import Experiment
 from qiskit_qaoa_params.solver.reporting.measuring import (
     NONE_FEASIBLE,
@@ -160,6 +165,8 @@ class Finishing:
             notes.append("The best assignment is the strategy's own answer, not a measured sample.")
         if overall.facts.get("feasible") is False:
             notes.append(NONE_FEASIBLE)
+        if result.problem.has_spins:
+            notes.append(VALUES_ARE_BITS)
         best = Solution(answer.assignment, answer.cost, answer.facts)
         return {"best": best, "answer": overall} | _noting(result, *notes)
 

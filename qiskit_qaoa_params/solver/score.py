@@ -28,7 +28,7 @@ from qiskit_qaoa_params.simulation.memory import check_shots_fit
 from qiskit_qaoa_params.solver.encoding import Encoding
 from qiskit_qaoa_params.solver.options import RunOptions
 from qiskit_qaoa_params.solver.reporting import measuring
-from qiskit_qaoa_params.solver.reporting.cautions import failure
+from qiskit_qaoa_params.solver.reporting.cautions import VALUES_ARE_BITS, failure
 from qiskit_qaoa_params.solver.reporting.measurement import Measurement
 
 _CLEAR = 4.0  # Standard errors.
@@ -94,6 +94,7 @@ def score(
         guess and failure(found, guess, 0, int(samples.counts.sum())),
         *(f"{each[0].upper()}{each[1:]}." for each in filter(None, doubts)),
         measuring.NONE_FEASIBLE if best.facts.get("feasible") is False else None,
+        VALUES_ARE_BITS if encoding.problem.has_spins else None,
     )
     result = Measurement(
         **asdict(found),

@@ -13,7 +13,7 @@ from qiskit_qaoa_params.formats.models.written import as_chosen
 from qiskit_qaoa_params.formats.parts.notes import Notes
 from qiskit_qaoa_params.formats.text.source import Source
 from qiskit_qaoa_params.problems import ConstrainedModel, Problem
-from qiskit_qaoa_params.problems.constrained.libraries import unsupported
+from qiskit_qaoa_params.problems.constrained.parts import unsupported
 
 LP = re.compile(
     rb"(?is)\A(?:\s|\\[^\n]*+)*+(?:min|max)(?:imi[sz]e|imum)?\s.*?"

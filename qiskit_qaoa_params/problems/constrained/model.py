@@ -4,47 +4,42 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
-from itertools import chain, product
-from typing import Any, NamedTuple
+from itertools import product
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from qiskit_qaoa_params.ansatz.mixers import Cardinality
-from qiskit_qaoa_params.errors import InputError, excerpt
+from qiskit_qaoa_params.errors import InputError
 from qiskit_qaoa_params.problems import checks
+from qiskit_qaoa_params.problems.constrained.bounds import with_implied_bounds
+from qiskit_qaoa_params.problems.constrained.parts import (
+    Constraint,
+    as_variable,
+    checked_constraint,
+    checked_variable,
+)
 from qiskit_qaoa_params.problems.constrained.penalty import (
     STAND_INS,
     chosen_penalty,
     is_small_knapsack,
     stand_in_penalty,
 )
-from qiskit_qaoa_params.problems.constrained.rows import Monomial, Row, exact, place_values, reach
+from qiskit_qaoa_params.problems.constrained.rows import (
+    Linear,
+    Monomial,
+    Row,
+    exact,
+    place_values,
+    reach,
+)
 from qiskit_qaoa_params.problems.polynomials import Qubo
 from qiskit_qaoa_params.problems.problem import Problem
 from qiskit_qaoa_params.problems.terms import Clause, Motif
-
-_WIDEST = 1 << 30  # Solvers write no bound as a number beyond this.
-
-
-class Variable(NamedTuple):
-    """A whole number from ``lower`` to ``upper``."""
-
-    name: Hashable
-    lower: int = 0
-    upper: int = 1
-
-
-class Constraint(NamedTuple):
-    """``lower ≤ Σ weight · variable ≤ upper``, for pairs of a variable's place and its weight."""
-
-    name: str
-    terms: tuple[tuple[int, float], ...]
-    lower: float | None
-    upper: float | None
 
 
 class ConstrainedModel(Problem):
@@ -55,7 +50,8 @@ class ConstrainedModel(Problem):
     usually come from :func:`read_problem` or :func:`as_problem`.
 
     Args:
-        variables: ``(name, lower, upper)`` for each, or ``(name,)`` for a binary one.
+        variables: ``(name, lower, upper)`` for each, or ``(name,)`` for a binary one. A bound
+            of ``None`` is worked out from the constraints.
         objective: Tuples of variables, counted from 0, with their weights, as for a ``Qubo``.
         constraints: ``(name, {variable: weight}, lower, upper)``. A bound may be ``None``.
         maximize: The objective's sense.
@@ -81,12 +77,14 @@ class ConstrainedModel(Problem):
         penalty: float | None = None,
         slack: bool | None = None,
     ) -> None:
-        self.variables = tuple(map(_checked_variable, variables))
-        if len({variable.name for variable in self.variables}) < len(self.variables):
+        given = list(map(as_variable, variables))
+        names = [variable.name for variable in given]
+        if len(set(names)) < len(names):
             raise InputError("two variables have the same name")
-        size = len(self.variables)
-        self.objective = Qubo(objective, num_variables=size or None).coefficients
-        self.constraints = tuple(_checked_constraint(each, size) for each in constraints)
+        goal = Qubo(objective, num_variables=len(names) or None, labels=names or None)
+        self.objective = goal.coefficients
+        self.constraints = tuple(checked_constraint(each, len(names)) for each in constraints)
+        self.variables = tuple(map(checked_variable, with_implied_bounds(given, self.constraints)))
         self.maximize = bool(maximize)
         if penalty is not None and not checks.checked_weight(penalty) > 0:
             raise InputError(f"a penalty must be positive, not {penalty}")
@@ -215,8 +213,7 @@ class ConstrainedModel(Problem):
                 columns, values = map(list, zip(*places, strict=True))
                 bits[:, columns] = _digits(sum(values), bits[:, columns] @ np.array(values))
         for row, columns in self._slacks:
-            width = row.upper - row.lower
-            bits[:, columns] = _digits(width, (row.upper - row.sums(bits)).clip(0, width))
+            bits[:, columns] = _digits(row.slack_steps, row.best_slack(bits))
         return bits
 
     def may_hold(self, origins: Sequence[tuple[int | None, int]]) -> bool:
@@ -300,14 +297,18 @@ class ConstrainedModel(Problem):
         return sorted(self.rows, key=lambda row: -row.bits[0])
 
     def _row(self, constraint: Constraint) -> Row | None:
+        simple, true = (self._on_bits(constraint, number) for number in (exact, Fraction))
+        return Row.of(constraint.name, simple, true)
+
+    def _on_bits(self, constraint: Constraint, number: Callable[[float], Fraction]) -> Linear:
         weights: dict[int, Fraction] = defaultdict(Fraction)
         shift = Fraction()
         for variable, weight in constraint.terms:
-            shift += exact(weight) * self.variables[variable].lower
+            shift += number(weight) * self.variables[variable].lower
             for bit, value in self._places[variable]:
-                weights[bit] += exact(weight) * value
-        lower, upper = (None if each is None else exact(each) - shift for each in constraint[2:])
-        return Row.of(constraint.name, weights, lower, upper)
+                weights[bit] += number(weight) * value
+        lower, upper = (None if each is None else number(each) - shift for each in constraint[2:])
+        return Linear(weights, lower, upper)
 
 
 def with_penalty(problem: Problem, penalty: float | None) -> Problem:
@@ -343,30 +344,3 @@ def _digits(width: int, numbers: NDArray[np.int64]) -> NDArray[np.bool_]:
     is_high = numbers > sum(powers)
     rest = (numbers - is_high * last)[:, np.newaxis]
     return np.column_stack([rest & np.array(powers, dtype=int) > 0, is_high])
-
-
-def _checked_variable(given: Any) -> Variable:
-    if not isinstance(given, tuple | list) or len(given) not in (1, 3):
-        raise InputError(f"a variable is (name,) or (name, lower, upper), not {excerpt(given)}")
-    name, lower, upper = Variable(*given)
-    if lower is None or upper is None or not -_WIDEST <= lower <= upper <= _WIDEST:
-        raise InputError(
-            f"the integer variable {excerpt(name)} needs finite bounds, not {lower} to {upper}"
-        )
-    if math.ceil(lower) > upper:
-        raise InputError(f"no whole number lies within the bounds of {excerpt(name)}")
-    return Variable(checks.hashable(name), math.ceil(lower), math.floor(upper))
-
-
-def _checked_constraint(given: Any, size: int) -> Constraint:
-    if not isinstance(given, tuple | list) or len(given) != len(Constraint._fields):
-        raise InputError(f"a constraint is (name, weights, lower, upper), not {excerpt(given)}")
-    name, weights, lower, upper = given
-    pairs = list(weights.items() if isinstance(weights, Mapping) else weights)
-    variables = checks.checked_variables(variable for variable, _ in pairs)
-    if max(chain(variables, [0])) >= size:
-        raise InputError(f"the constraint {excerpt(name)} names a variable past the last")
-    terms = zip(variables, (checks.checked_weight(weight) for _, weight in pairs), strict=True)
-    low = None if lower in (None, -math.inf) else checks.checked_weight(lower)
-    high = None if upper in (None, math.inf) else checks.checked_weight(upper)
-    return Constraint(str(name), tuple(terms), low, high)

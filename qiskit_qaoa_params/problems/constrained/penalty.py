@@ -37,7 +37,7 @@ def is_small_knapsack(size: int, rows: Sequence[Row]) -> bool:
     if size > _SMALL_MODEL:
         return False
     wide = [row for row in rows if row.upper - row.lower > 1]
-    is_uneven = any(row.unit > 1 and row.penalty(size)[2] for row in wide)
+    is_uneven = any(row.step > 1 or (row.unit > 1 and row.penalty(size)[2]) for row in wide)
     return is_uneven and all(len(row.bits) <= _CLAUSE_BITS for row in wide)
 
 

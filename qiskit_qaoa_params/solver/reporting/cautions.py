@@ -16,6 +16,10 @@ WEAK_PENALTY = (
     "At this penalty an infeasible string is cheaper than the optimum, so a lower energy need not "
     "mean a better answer. A higher penalty would mend that."
 )
+VALUES_ARE_BITS = (
+    "The variables are spins, but values and assignments hold bits: 0 for a spin of +1, and 1 for "
+    "-1. result.spins has the best assignment as ±1."
+)
 
 
 def failure(score: Score, guess: Score, error: float, shots: int | None) -> str | None:

@@ -85,6 +85,20 @@ class Measurement(Score):
         return self.problem.values(self.best.assignment) if self.best else None
 
     @property
+    def spins(self) -> dict[Hashable, int] | None:
+        """``values`` as eigenvalues of Z: +1 for bit 0, and -1 for bit 1.
+
+        Raises:
+            InputError: The problem is a model with a variable that is not binary.
+        """
+        if isinstance(self.problem, ConstrainedModel):
+            for name, lower, upper in self.problem.variables:
+                if lower < 0 or upper > 1:
+                    raise InputError(f"{excerpt(name)} is an integer, so it has no spin")
+        values = self.values
+        return None if values is None else {name: 1 - 2 * bit for name, bit in values.items()}
+
+    @property
     def counts(self) -> dict[str, int] | None:
         """The shots as Qiskit counts them: variable 0 comes last, and an unused one is 0."""
         samples = self._samples()
