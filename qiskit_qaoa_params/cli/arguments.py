@@ -26,6 +26,9 @@ File = Annotated[str, Argument(metavar="FILE", help="A problem file, or - for st
 Kind = Annotated[
     str | None, Option("--as", metavar="|".join(KINDS), help="What the file means, if unclear.")
 ]
+Instance = Annotated[
+    int | None, Option("--instance", metavar="N", help="Which of the file's problems, from 1.")
+]
 Json = Annotated[bool, Option("--json", help="Print only JSON.")]
 Seed = Annotated[int | None, Option("--seed", help="Makes the run repeatable.")]
 Gammas = Annotated[str | None, Option("--gammas", metavar="A,B", help="One gamma a layer.")]
@@ -72,9 +75,9 @@ SavedAngles = Annotated[
 ]
 
 
-def problem(file: str, kind: str | None, penalty: float | None) -> Problem:
+def problem(file: str, kind: str | None, penalty: float | None, instance: int | None) -> Problem:
     """Return the file's problem, with the user's penalty."""
-    return with_penalty(read_problem(file, kind=kind), penalty)
+    return with_penalty(read_problem(file, kind=kind, instance=instance), penalty)
 
 
 def phase(

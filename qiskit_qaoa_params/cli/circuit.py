@@ -40,6 +40,7 @@ def circuit_command(
     warm_start: arguments.WarmStart = None,
     epsilon: arguments.Epsilon = None,
     kind: arguments.Kind = None,
+    instance: arguments.Instance = None,
     penalty: arguments.Penalty = None,
     phase: arguments.PhaseName = None,
     synthesis: Annotated[
@@ -69,7 +70,7 @@ def circuit_command(
         raise InputError("--backend takes a device here, fake_NAME or ibm_NAME; or leave it out")
     if fractional and backend is None:
         raise InputError("--fractional needs a device: give --backend fake_NAME or ibm_NAME")
-    whole, flags = arguments.problem(file, kind, penalty), (gammas, betas, biases, saved)
+    whole, flags = arguments.problem(file, kind, penalty, instance), (gammas, betas, biases, saved)
     angles = (
         None
         if all(flag is None for flag in flags)

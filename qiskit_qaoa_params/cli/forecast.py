@@ -32,6 +32,7 @@ def forecast_command(
         Option(metavar="FILE", help="The JSON of solve or evaluate on the device. Repeat it."),
     ] = None,
     kind: arguments.Kind = None,
+    instance: arguments.Instance = None,
     phase: arguments.PhaseName = None,
     cost_range: arguments.CostRange = None,
     plot: Annotated[Path | None, Option(help="Also draw it here: .png, .svg or .pdf.")] = None,
@@ -60,7 +61,8 @@ def forecast_command(
 
         arguments.check_output(plot, file, *saved or (), *measured or ())
         image_format(plot)
-    problem, known = read_problem(file, kind=kind), arguments.cost_range(cost_range)
+    problem = read_problem(file, kind=kind, instance=instance)
+    known = arguments.cost_range(cost_range)
     angles = [arguments.saved_angles(path, problem) for path in saved] if saved else None
     seen = [_read_measured(path, problem) for path in measured or ()]
     evaluator = backend.evaluator(locals())

@@ -17,10 +17,13 @@ from qiskit_qaoa_params.strategies.registry import STRATEGIES
 
 
 def info_command(
-    file: arguments.File, kind: arguments.Kind = None, json: arguments.Json = False
+    file: arguments.File,
+    kind: arguments.Kind = None,
+    instance: arguments.Instance = None,
+    json: arguments.Json = False,
 ) -> None:
     """Show what a problem file holds."""
-    problem = read_problem(file, kind=kind)
+    problem = read_problem(file, kind=kind, instance=instance)
     if json:
         print_json(problem.summary() | ({"reading": problem.reading} if problem.reading else {}))
         return

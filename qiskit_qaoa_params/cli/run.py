@@ -63,6 +63,7 @@ def solve_command(
     warm_start: arguments.WarmStart = None,
     epsilon: arguments.Epsilon = None,
     kind: arguments.Kind = None,
+    instance: arguments.Instance = None,
     penalty: arguments.Penalty = None,
     phase: arguments.PhaseName = None,
     cost_range: arguments.CostRange = None,
@@ -106,7 +107,7 @@ def solve_command(
     chosen_mixer = arguments.mixer_of(mixer, warm_start, epsilon)  # First: a start may need it.
     chosen = make_strategy(strategy, arguments.settings("--set", settings))
     given = chosen_mixer if mixer or warm_start else None
-    problem = arguments.problem(file, kind, penalty)
+    problem = arguments.problem(file, kind, penalty, instance)
     run = _options(problem, locals(), mixer=given)
     if is_paid(backend_name):
         run.require_budget(backend_name)  # Before the service is contacted.
@@ -142,6 +143,7 @@ def evaluate_command(
     warm_start: arguments.WarmStart = None,
     epsilon: arguments.Epsilon = None,
     kind: arguments.Kind = None,
+    instance: arguments.Instance = None,
     penalty: arguments.Penalty = None,
     phase: arguments.PhaseName = None,
     cost_range: arguments.CostRange = None,
@@ -174,7 +176,7 @@ def evaluate_command(
 ) -> None:
     """Measure the energy and the success probability of given angles."""
     arguments.check_output(out, file, saved, journal)
-    problem = arguments.problem(file, kind, penalty)
+    problem = arguments.problem(file, kind, penalty, instance)
     run = _options(problem, locals(), mixer=None)
     angles = arguments.angles(problem, gammas, betas, biases, saved, mixer, warm_start, epsilon)
     if is_paid(backend_name) and shots is None:

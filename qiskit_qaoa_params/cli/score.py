@@ -30,6 +30,7 @@ def score_command(
     warm_start: arguments.WarmStart = None,
     epsilon: arguments.Epsilon = None,
     kind: arguments.Kind = None,
+    instance: arguments.Instance = None,
     penalty: arguments.Penalty = None,
     cost_range: arguments.CostRange = None,
     seed: arguments.Seed = None,
@@ -42,7 +43,7 @@ def score_command(
     results.check(out, plot, file, counts, saved)
     if file == counts == STANDARD_STREAM:
         raise InputError("only one of the problem and the counts can come from standard input")
-    problem = arguments.problem(file, kind, penalty)
+    problem = arguments.problem(file, kind, penalty, instance)
     start = arguments.mixer_of(mixer, warm_start, epsilon)
     if saved is not None:
         start = arguments.saved_angles(saved, problem).with_default(start).mixer

@@ -9,12 +9,22 @@ from typing import TypeAlias
 
 from qiskit_qaoa_params.errors import InputError, excerpt
 from qiskit_qaoa_params.formats import cnf, dimacs_graph, edge_list, json_edge_list, rudy, wcnf
-from qiskit_qaoa_params.formats.libraries import attributed_graphs, linear_programs, matrix_market
-from qiskit_qaoa_params.formats.models import coordinates, pauli_list, symmetric
+from qiskit_qaoa_params.formats.libraries import attributed_graphs, lp, matrix_market, mps
+from qiskit_qaoa_params.formats.models import (
+    coordinates,
+    json_models,
+    or_library,
+    pauli_list,
+    symmetric,
+    term_dictionary,
+    written,
+)
 from qiskit_qaoa_params.formats.parts.foreign import refuse_foreign
 from qiskit_qaoa_params.formats.parts.graph import QUBO_KINDS
 from qiskit_qaoa_params.formats.parts.header import is_problem_line, is_title, rows_below_title
 from qiskit_qaoa_params.formats.parts.notes import Notes
+from qiskit_qaoa_params.formats.text.decoding import plain_spaces
+from qiskit_qaoa_params.formats.text.json_text import parse_json
 from qiskit_qaoa_params.formats.text.numbers import is_integer, is_numeric, parse_integer
 from qiskit_qaoa_params.formats.text.source import Source
 from qiskit_qaoa_params.formats.text.tokens import SAMPLE_LINES, word_rows
@@ -22,6 +32,26 @@ from qiskit_qaoa_params.problems import Problem
 
 Reader: TypeAlias = Callable[[Source, Notes], Problem]
 
+
+def read_json_problem(source: Source, notes: Notes) -> Problem:
+    """Return the problem in a JSON file, whose outermost keys tell its format."""
+    data = parse_json(source)
+    if isinstance(data, dict) and written.KEY in data:
+        return written.read_json(source, notes, data)
+    if isinstance(data, dict) and not json_edge_list.is_one(data):
+        if term_dictionary.is_one(data):
+            return term_dictionary.read(source, notes, data)
+        for keys, reader in _BY_KEYS:
+            if keys <= data.keys():
+                return reader(source, notes, data)
+    return json_edge_list.read(source, notes, data)
+
+
+_BY_KEYS = (
+    (json_models.DIMOD_KEYS, json_models.read_dimod),
+    (json_models.BQPJSON_KEYS, json_models.read_bqpjson),
+    *((keys, attributed_graphs.read_json) for keys in attributed_graphs.JSON_KEYS),
+)
 _BY_PROBLEM_LINE: dict[str, Reader] = {
     "cnf": cnf.read,
     "wcnf": wcnf.read,
@@ -31,10 +61,10 @@ _BY_PROBLEM_LINE: dict[str, Reader] = {
 _BY_SUFFIX: dict[str, Reader] = {
     ".cnf": cnf.read,
     ".wcnf": wcnf.read,
-    ".json": json_edge_list.read,
+    ".json": read_json_problem,
     ".coo": coordinates.read_coo,
-    ".lp": linear_programs.read_lp,
-    ".mps": linear_programs.read_mps,
+    ".lp": lp.read,
+    ".mps": mps.read,
     ".mtx": matrix_market.read,
     ".qs": symmetric.read,
     **dict.fromkeys((".rudy", ".gset", ".mc"), rudy.read),
@@ -45,8 +75,8 @@ _BY_MARK: dict[re.Pattern[bytes], Reader] = {
     attributed_graphs.GML: attributed_graphs.read_gml,
     symmetric.OFFSET: symmetric.read,
     coordinates.VARTYPE: coordinates.read_coo,
-    linear_programs.LP: linear_programs.read_lp,
-    linear_programs.MPS: linear_programs.read_mps,
+    lp.MARK: lp.read,
+    mps.MARK: mps.read,
 }
 _MARK_BYTES = 1 << 14
 _TABLE_SUFFIXES = (".csv", ".tsv", ".edges", ".edgelist")
@@ -57,8 +87,9 @@ def choose_reader(source: Source, notes: Notes) -> Reader:
     """Return the reader of a file's format, with a warning where another could be meant."""
     if not source.data or source.data.isspace():
         raise InputError("the file is empty")
+    head = plain_spaces(source.data[:_MARK_BYTES])
     for mark, marked in _BY_MARK.items():
-        if mark.search(source.data, 0, _MARK_BYTES):
+        if mark.search(head):
             return marked
     if not notes.is_recorded:
         refuse_foreign(source)
@@ -73,6 +104,8 @@ def choose_reader(source: Source, notes: Notes) -> Reader:
         return _BY_SUFFIX[source.suffix]
     if not rows or len(sample) - len(rows) > _MAX_TITLE_ROWS or notes.num_variables:
         return edge_list.read
+    if or_library.is_one(rows):
+        return or_library.read
     if all(words[0] in ("e", "E") and len(words) > 2 for words in rows) and len(rows) > 1:
         return dimacs_graph.read
     if _has_size_line(source, rows, notes):

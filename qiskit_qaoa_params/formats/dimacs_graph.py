@@ -6,10 +6,11 @@ from collections import Counter
 from collections.abc import Iterator
 
 from qiskit_qaoa_params.errors import InputError
+from qiskit_qaoa_params.formats.parts.graph import NODE_WEIGHTS_UNUSED, Graph
 from qiskit_qaoa_params.formats.parts.header import NO_PROBLEM_LINE, read_dimacs_header, unexpected
 from qiskit_qaoa_params.formats.parts.notes import Notes
 from qiskit_qaoa_params.formats.parts.numbered_edges import read_edges
-from qiskit_qaoa_params.formats.text.numbers import is_number
+from qiskit_qaoa_params.formats.text.numbers import WeightParser, is_number, parse_integer
 from qiskit_qaoa_params.formats.text.source import Source
 from qiskit_qaoa_params.problems import Problem
 
@@ -24,7 +25,10 @@ def read(source: Source, notes: Notes) -> Problem:
     header, rows = read_dimacs_header(source)
     if header is None:
         source.warn(NO_PROBLEM_LINE)
-    graph = read_edges(source, _edge_rows(source, rows), header)
+    weights: dict[int, float] | None = {} if notes.kind == "independent-set" else None
+    graph = read_edges(source, _edge_rows(source, rows, weights), header)
+    if weights:
+        _weigh_nodes(graph, weights)
     num_lines = len(graph.edges)
     graph.edges = _without_mirror_images(source, graph.edges)
     # Headers count either the lines or the edges.
@@ -33,17 +37,37 @@ def read(source: Source, notes: Notes) -> Problem:
     return graph.as_problem(source, notes.kind)
 
 
-def _edge_rows(source: Source, rows: Iterator[list[str]]) -> Iterator[list[str]]:
+def _edge_rows(
+    source: Source, rows: Iterator[list[str]], weights: dict[int, float] | None
+) -> Iterator[list[str]]:
+    """Yield the edges, and put the weight of each line ``n node weight`` in ``weights``."""
+    parser = WeightParser(source)
     for words in rows:
         keyword = words[0].lower()
         if keyword in ("e", "a"):
             yield words[1:]
         elif is_number(keyword):
             yield words
-        elif keyword == "n":
-            source.warn("node weights (n lines) are not part of the problem")
+        elif keyword == "n" and weights is None:
+            source.warn(NODE_WEIGHTS_UNUSED)
+        elif keyword == "n" and weights is not None:
+            if len(words) != 3 or (node := parse_integer(words[1], "a node")) in weights:
+                raise unexpected(words, "one line 'n NODE WEIGHT' for a node")
+            weights[node] = parser.parse(words[2])
+        elif keyword == "v" and weights is not None and len(words) == 3:
+            source.warn("v lines are coordinates; if they hold node weights, start them with n")
         elif keyword not in _OTHER_KEYWORDS:
             raise unexpected(words, "an edge, 'e U V'")
+    parser.refuse_ambiguity()
+
+
+def _weigh_nodes(graph: Graph, weights: dict[int, float]) -> None:
+    graph.node_weights = {node - graph.first_node: weight for node, weight in weights.items()}
+    if graph.num_nodes is None:
+        ends = (node for edge in graph.edges for node in (edge[0], edge[1]))
+        graph.num_nodes = max(*graph.node_weights, *ends, 0) + 1
+    if stray := [node for node in weights if not 0 <= node - graph.first_node < graph.num_nodes]:
+        raise InputError(f"node {stray[0]} has a weight, but is not one of the graph's nodes")
 
 
 def _without_mirror_images(source: Source, edges: list[_Edge]) -> list[_Edge]:

@@ -16,7 +16,6 @@ from typing import Any
 from qiskit_qaoa_params.errors import InputError, excerpt, whole_number
 from qiskit_qaoa_params.formats.parts.graph import Graph, plain_labels, problem_of_terms
 from qiskit_qaoa_params.formats.parts.notes import Notes, checked_kind
-from qiskit_qaoa_params.formats.text.json_text import parse_json
 from qiskit_qaoa_params.formats.text.numbers import WeightParser, parse_integer
 from qiskit_qaoa_params.formats.text.source import Source
 from qiskit_qaoa_params.problems import Ising, MaxCut, Problem
@@ -28,12 +27,20 @@ _TERM_KEYS = {"nodes", "weight", "factors"}
 _NODES_KEY = re.compile(rb'"\s*+nodes\s*+"\s*+:', re.IGNORECASE)
 
 
-def read(source: Source, notes: Notes) -> Problem:
+def is_one(data: dict[str, Any]) -> bool:
+    """Tell whether an object has the key of an edge list."""
+    return any(key.strip().lower() in ("edge list", "edge_list") for key in data)
+
+
+def read(source: Source, notes: Notes, data: Any) -> Problem:
     """Return the problem of a JSON edge list."""
-    fields = _fields(parse_json(source))
+    fields = _fields(data)
     entries = fields.get("edge list", fields.get("edge_list"))
     if not isinstance(entries, list):
-        raise InputError('a problem in JSON is an object with a list under the key "edge list"')
+        raise InputError(
+            'a problem in JSON is an object with a list under the key "edge list", a dictionary of '
+            "terms, a model of dimod, bqpjson, or a graph of NetworkX"
+        )
     recorded = _fields(fields.get("qaoa-params"))
     kind = notes.kind or (checked_kind(recorded["kind"]) if "kind" in recorded else None)
     num_nodes, labels = _recorded_nodes(recorded)

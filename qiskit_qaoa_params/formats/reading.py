@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from qiskit_qaoa_params.errors import InputError, TooLargeError
-from qiskit_qaoa_params.formats import json_edge_list
-from qiskit_qaoa_params.formats.detection import choose_reader
-from qiskit_qaoa_params.formats.models import term_dictionary, written
+from qiskit_qaoa_params.errors import InputError, TooLargeError, whole_number
+from qiskit_qaoa_params.formats.detection import choose_reader, read_json_problem
+from qiskit_qaoa_params.formats.models import or_library
 from qiskit_qaoa_params.formats.parts.foreign import foreign_suffix
 from qiskit_qaoa_params.formats.parts.notes import Notes, checked_kind, read_notes
 from qiskit_qaoa_params.formats.text.files import FilePath
@@ -13,10 +12,10 @@ from qiskit_qaoa_params.formats.text.json_text import is_json
 from qiskit_qaoa_params.formats.text.source import open_source
 from qiskit_qaoa_params.problems import Problem
 
-_JSON = {written.JSON: written.read_json, term_dictionary.START: term_dictionary.read}
 
-
-def read_problem(path: FilePath, *, kind: str | None = None) -> Problem:
+def read_problem(
+    path: FilePath, *, kind: str | None = None, instance: int | None = None
+) -> Problem:
     """Read a problem from a file of clauses, a graph, a QUBO, Pauli strings or a model.
 
     The content tells the format, the compression and the encoding. Where a file has one sensible
@@ -28,6 +27,7 @@ def read_problem(path: FilePath, *, kind: str | None = None) -> Problem:
             graph is ``"maxcut"``, ``"ising"``, ``"qubo"``, ``"qubo-max"``, ``"xor"`` or
             ``"independent-set"``. The default is the kind that the file or its format records, or
             else the first of these.
+        instance: Which problem to read, counted from 1, from a file of OR-Library with several.
 
     Returns:
         The problem, of the class that suits its kind.
@@ -37,14 +37,16 @@ def read_problem(path: FilePath, *, kind: str | None = None) -> Problem:
         TooLargeError: The file is past a limit.
     """
     kind = None if kind is None else checked_kind(kind)
+    instance = None if instance is None else whole_number("instance", instance, 1)
     with open_source(path) as source:
-        if is_json(source):
-            marked = (reader for mark, reader in _JSON.items() if mark.search(source.data))
-            return next(marked, json_edge_list.read)(source, Notes(kind))
-        notes = read_notes(source)
-        notes.kind = kind or notes.kind
+        is_object = is_json(source)
+        notes = Notes() if is_object else read_notes(source)
+        notes.kind, notes.instance = kind or notes.kind, instance
+        reader = read_json_problem if is_object else choose_reader(source, notes)
+        if instance not in (None, 1) and reader is not or_library.read:
+            raise InputError(f"the file holds one problem, so it has no instance {instance}")
         try:
-            return choose_reader(source, notes)(source, notes)
+            return reader(source, notes)
         except InputError as error:
             if (name := foreign_suffix(source)) and not isinstance(error, TooLargeError):
                 raise InputError(f"{error}. If it is {name}, that format is not read") from None

@@ -29,11 +29,11 @@ SAMPLES = {
 }
 
 
-def read(content, name="problem", kind=None):
+def read(content, name="problem", kind=None, instance=None):
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, name)
         path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_problem(path, kind=kind)
+        return read_problem(path, kind=kind, instance=instance)
 
 
 def read_despite_warnings(content, name="problem", kind=None):

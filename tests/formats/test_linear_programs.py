@@ -83,7 +83,7 @@ def test_the_objective_keeps_its_sense(read, text):
     ("old", "new", "cause"),
     [
         ("Generals\n n\n", "", "continuous variable, 'n'"),
-        ("-1 <= n <= 3", "n >= -1", "'n' needs finite bounds"),
+        ("-1 <= n <= 3", "n free", "'n' needs finite bounds"),
         ("some: a + b", "some: a + [ a * b ]", "quadratic constraint"),
         ("some: a + b >= 1", "some: a = 1 -> n >= 1", "indicator"),
         ("End", "SOS\n s1: S1:: a:1 b:2\nEnd", "special ordered set"),

@@ -8,6 +8,7 @@ import re
 from qiskit_qaoa_params.errors import InputError
 from qiskit_qaoa_params.formats.parts.graph import QUBO_KINDS, Graph
 from qiskit_qaoa_params.formats.parts.notes import Notes
+from qiskit_qaoa_params.formats.text.decoding import plain_spaces
 from qiskit_qaoa_params.formats.text.source import Source
 from qiskit_qaoa_params.problems import Problem
 from qiskit_qaoa_params.problems.checks import check_limits
@@ -24,6 +25,7 @@ def read(source: Source, notes: Notes) -> Problem:
     from scipy.io import mminfo, mmread
     from scipy.sparse import coo_array
 
+    source.data = plain_spaces(source.data)
     if (banner := BANNER.search(source.data)) is None:
         raise InputError("a Matrix Market file starts with a line '%%MatrixMarket matrix ...'")
     if odd := _ODD_ROW.search(source.data, banner.end()):

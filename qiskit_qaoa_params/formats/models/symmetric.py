@@ -29,12 +29,17 @@ def read(source: Source, notes: Notes) -> Problem:
         source.warn("it is minimised; if it is MQLib's, which maximises, read it --as qubo-max")
     if offset is None or notes.kind not in (None, *QUBO_KINDS):
         return problem
-    assert isinstance(problem, Qubo)
     source.point_at(offset.start(1))
-    constant = parse_number(offset[1].decode(), "the offset") * (
-        -1 if notes.kind == "qubo-max" else 1
-    )
-    shifted = Qubo([*problem.coefficients, ((), constant)], num_variables=problem.num_variables)
-    shifted.first_label = problem.first_label
+    constant = parse_number(offset[1].decode(), "the offset")
+    shifted = rescaled(problem, notes.kind, 1, constant)
     shifted.reading = f"{problem.reading}; the ObjectiveOffset of {constant:g} is added"
     return shifted
+
+
+def rescaled(qubo: Problem, kind: str | None, scale: float, offset: float) -> Qubo:
+    """Return the QUBO whose objective, in the sense of its kind, is ``scale · (xᵀQx + offset)``."""
+    assert isinstance(qubo, Qubo)
+    terms = [*qubo.coefficients, ((), -offset if kind == "qubo-max" else offset)]
+    scaled = Qubo([(term, scale * w) for term, w in terms], num_variables=qubo.num_variables)
+    scaled.first_label = qubo.first_label
+    return scaled

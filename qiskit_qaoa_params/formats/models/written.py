@@ -6,15 +6,15 @@ import json
 import re
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
+from typing import Any
 
 from qiskit_qaoa_params.errors import InputError, excerpt, warn
 from qiskit_qaoa_params.formats.parts.notes import Notes
-from qiskit_qaoa_params.formats.text.json_text import parse_json
 from qiskit_qaoa_params.formats.text.source import Source
 from qiskit_qaoa_params.problems import ConstrainedModel, Problem, problem_from_dict
 
 FORMAT = 1
-JSON = re.compile(rb'[{,]\s*+"qaoa-params model"\s*:')
+KEY = "qaoa-params model"
 """What marks such a file."""
 
 _LARGEST = 5e14  # A product's is written doubled.
@@ -29,14 +29,12 @@ _NAME = re.compile(rf"(?ia)(?!({_RESERVED})\Z)[a-z_][\w.]{{0,200}}\Z")
 
 def write_json(model: ConstrainedModel) -> Iterator[str]:
     """Yield the model with its penalty and its names as they are."""
-    yield json.dumps({"qaoa-params model": FORMAT} | model.to_dict())
+    yield json.dumps({KEY: FORMAT} | model.to_dict())
 
 
-def read_json(source: Source, notes: Notes) -> Problem:
+def read_json(source: Source, notes: Notes, data: dict[str, Any]) -> Problem:
     """Return the model that :func:`write_json` wrote."""
-    data = parse_json(source)
-    version = data.pop("qaoa-params model", None) if isinstance(data, dict) else None
-    if version != FORMAT:
+    if (version := data.pop(KEY)) != FORMAT:
         raise InputError(
             f"model format {excerpt(version)} is not known; it may need a later release"
         )

@@ -9,11 +9,16 @@ from typing import Any
 
 from qiskit_qaoa_params.errors import InputError, excerpt
 from qiskit_qaoa_params.formats.text.source import Source
-from qiskit_qaoa_params.problems import Ising, MaxCut, Problem, Qubo, Xor, independent_set
+from qiskit_qaoa_params.problems import Ising, MaxCut, Problem, Qubo, Xor
 from qiskit_qaoa_params.problems.checks import check_limits, checked_weight
+from qiskit_qaoa_params.problems.constrained.independent_set import (
+    SOME_NODES_UNWEIGHTED,
+    weighted_independent_set,
+)
 
 QUBO_KINDS = ("qubo", "qubo-max")
 SOME_WEIGHTS_MISSING = "not every edge has a weight; those without one get 1"
+NODE_WEIGHTS_UNUSED = "node weights are not part of the problem, unless it is an independent-set"
 
 
 @dataclass
@@ -23,6 +28,7 @@ class Graph:
     Attributes:
         first_node: The number that the file gives node 0.
         is_half: Whether, as a matrix, it holds one triangle of a symmetric one.
+        node_weights: Those of the nodes that have one. Only an independent set uses them.
     """
 
     edges: list[tuple[int, int, float]] = field(default_factory=list)
@@ -30,6 +36,7 @@ class Graph:
     labels: list[Any] | None = None
     first_node: int = 0
     is_half: bool = False
+    node_weights: dict[int, float] = field(default_factory=dict)
 
     @classmethod
     def of(cls, problem: Problem, format_name: str) -> Graph:
@@ -72,7 +79,11 @@ class Graph:
         elif kind == "independent-set":
             if any(weight != 1 for *_, weight in self.edges):
                 source.warn("the weights of edges play no part in an independent set")
-            return independent_set(self.as_problem(source, "maxcut"))
+            graph = MaxCut(self.edges, num_variables=self.num_nodes, labels=self.labels)
+            graph.first_label = self.first_node
+            if 0 < len(self.node_weights) < graph.num_variables:
+                source.warn(SOME_NODES_UNWEIGHTED)
+            return weighted_independent_set(graph, self.node_weights)
         else:
             # A file that lists both triangles has each pair twice already.
             twice = self.is_half and kind in QUBO_KINDS and not self._has_both_triangles
@@ -100,7 +111,7 @@ class Graph:
 def problem_of_terms(
     source: Source,
     kind: str | None,
-    terms: Sequence[tuple[tuple[int, ...], float]],
+    terms: Sequence[tuple[tuple[Any, ...], float]],
     num_nodes: int | None,
     labels: list[Any] | None,
     pairs_twice: bool = False,

@@ -31,6 +31,8 @@ class Notes:
     num_variables: int | None = None
     labels: list[Any] = field(default_factory=list)
     is_recorded: bool = False
+    instance: int | None = None
+    """Which of a file's several problems the user wants, counted from 1."""
 
 
 def read_notes(source: Source) -> Notes:

@@ -25,6 +25,9 @@ _ESCAPED_BYTES = {
     0xDC00 + byte: bytes([byte]).decode(LEGACY_ENCODING, "replace") for byte in range(0x80, 0x100)
 }
 _CODE_FENCE = re.compile(rb"^```\w*+[ \t]*+$", re.MULTILINE)
+_ODD_SPACE = re.compile(
+    r'(?P<quoted>"(?:[^"\\\n]++|\\.)*+"?)|(?P<invisible>[\u200b\u2060])|[^\S\x00-\x7f]'
+)
 
 
 def decode(data: bytes) -> tuple[bytes, bool]:
@@ -50,6 +53,14 @@ def decode(data: bytes) -> tuple[bytes, bool]:
     if b"```" in data:  # Text that was copied from Markdown.
         data = _CODE_FENCE.sub(b"", data, count=2)
     return data, guessed
+
+
+def plain_spaces(data: bytes) -> bytes:
+    """Return text whose spaces, outside quotes, are ASCII. Web pages and editors put in others."""
+    if data.isascii():
+        return data
+    text = data.decode(errors="ignore")  # The head of a file may end within a character.
+    return _ODD_SPACE.sub(lambda m: m["quoted"] or ("" if m["invisible"] else " "), text).encode()
 
 
 def _transcode(data: bytes, encoding: str, errors: str) -> bytes:

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import json
 import re
+from contextlib import suppress
 from typing import Any
 
 from qiskit_qaoa_params.errors import InputError, TooLargeError, excerpt
 from qiskit_qaoa_params.formats.text import limits
+from qiskit_qaoa_params.formats.text.decoding import plain_spaces
 from qiskit_qaoa_params.formats.text.files import FilePath
 from qiskit_qaoa_params.formats.text.numbers import parse_number
 from qiskit_qaoa_params.formats.text.source import Source, open_source
+from qiskit_qaoa_params.problems.checks import checked_weight
 
 _COMMENT = rb"(?:\#|//)[^\n]*+ | (?>/\*.*?(?:\*/|\Z))"
 # Each match runs up to the next bracket or comment outside a string. Nothing backtracks.
@@ -30,6 +33,7 @@ _START = re.compile(
     % _COMMENT,
     re.VERBOSE | re.DOTALL,
 )
+_HEAD_BYTES = 1 << 14
 _TO_BLANKS = bytes(byte if byte == ord("\n") else ord(" ") for byte in range(256))
 
 
@@ -49,12 +53,12 @@ def read_json(path: FilePath) -> Any:
 
 def is_json(source: Source) -> bool:
     """Whether the content starts as JSON does, below any title and comments."""
-    return _START.match(source.data) is not None
+    return any(map(_START.match, (source.data, plain_spaces(source.data[:_HEAD_BYTES]))))
 
 
 def parse_json(source: Source) -> Any:
     """Return the value that the whole file holds."""
-    source.line = None
+    source.line, source.data = None, plain_spaces(source.data)
     if not source.data or source.data.isspace():
         raise InputError("the file is empty")
     _check_size(source.data)
@@ -79,6 +83,15 @@ def parse_json(source: Source) -> Any:
 def parse_json_value(text: str) -> Any:
     """Return the value of a short piece of JSON within another format."""
     return parse_json(Source(name="", suffix="", data=text.encode()))
+
+
+def json_weight(value: object) -> float:
+    """Return a weight, which some writers put in quotes."""
+    if isinstance(value, bool):
+        raise InputError(f"a weight must be a real number, not {value}")
+    with suppress(ValueError):
+        value = float(value) if isinstance(value, str) else value
+    return checked_weight(value)
 
 
 def _check_size(data: bytes) -> None:

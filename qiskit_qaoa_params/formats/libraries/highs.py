@@ -1,27 +1,22 @@
-"""LP and MPS files, through HiGHS."""
+"""Hands the text of an LP or MPS file to HiGHS, and makes a model of what that has read."""
 
 from __future__ import annotations
 
-import math
 import re
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from qiskit_qaoa_params.errors import InputError
-from qiskit_qaoa_params.formats.models.written import as_chosen
 from qiskit_qaoa_params.formats.parts.notes import Notes
+from qiskit_qaoa_params.formats.text.decoding import plain_spaces
 from qiskit_qaoa_params.formats.text.source import Source
-from qiskit_qaoa_params.problems import ConstrainedModel, Problem
+from qiskit_qaoa_params.problems import ConstrainedModel
+from qiskit_qaoa_params.problems.constrained.constants import model_with_constants
 from qiskit_qaoa_params.problems.constrained.parts import unsupported
 
-LP = re.compile(
-    rb"(?is)\A(?:\s|\\[^\n]*+)*+(?:min|max)(?:imi[sz]e|imum)?\s.*?"
-    rb"\n\s*+(?:subject to|such that|st|s\.t\.|bounds|binar(?:y|ies)|generals?)[ \t]*\n"
-)
-MPS = re.compile(rb"(?m)^ROWS[ \t]*\n\s*[NLGE]\s")
-_MAXIMISES = re.compile(rb"(?im)^(\s*OBJSENSE\s+|\*SENSE:)MAX")  # The comment is PuLP's.
-
+_TYPESET = {"−": "-", "–": "-", "≤": "<=", "≥": ">="}
 # HiGHS does not say why it rejects these.
 _UNSUPPORTED = {
     "a quadratic constraint": rb"(?ims)^\s*(subject to|such that|s\.?t\.?)\s.*?[\s+:-]\[|^QCMATRIX",
@@ -29,36 +24,29 @@ _UNSUPPORTED = {
     "a lazy constraint": rb"(?im)^\s*lazy constraints",
     "a special ordered set": rb"(?im)^\s*sos\s*$",
 }
-_KINDS = {
-    "kContinuous": "continuous",
-    "kSemiContinuous": "semi-continuous",
-    "kSemiInteger": "semi-integer",
-}
+_SEMI_KINDS = {"kSemiContinuous": "semi-continuous", "kSemiInteger": "semi-integer"}
 
 
-def read_lp(source: Source, notes: Notes) -> Problem:
-    """Return the model in CPLEX's LP format."""
-    text = re.sub(rb"\\.*", b"", source.data)
-    if not re.search(rb"(?im)^\s*end\s*\Z", text):
-        raise InputError("an LP file ends with a line 'End'; this one may be cut short")
-    if not re.match(rb"(?i)\s*(min|max)", text):
-        raise InputError("an LP file starts with 'Minimize' or 'Maximize'")
-    model = _read(re.sub(rb"(?i)\A(\s*m..imi)se\b", rb"\1ze", text), "LP", source, notes)
-    return as_chosen(model, source.data)
+def plain_text(data: bytes) -> bytes:
+    """Return ASCII for the spaces and signs of a typeset page. HiGHS would take them for names."""
+    data = plain_spaces(data)
+    for sign, plain in _TYPESET.items():  # Within a word, it is part of a name.
+        data = re.sub(rb"(?<![^\s:=\[])%b" % sign.encode(), plain.encode(), data)
+    return data
 
 
-def read_mps(source: Source, notes: Notes) -> Problem:
-    """Return the model in the MPS format, fixed or free."""
-    if not re.search(rb"(?m)^\s*ENDATA", source.data):
-        raise InputError("an MPS file ends with a line 'ENDATA'; this one may be cut short")
-    text = re.sub(rb"(?m)^\*.*\n", b"", source.data)
-    if _MAXIMISES.search(source.data):  # HiGHS passes over some of these spellings.
-        text = re.sub(rb"(?im)^\s*OBJSENSE\s+\w+\s*\n", b"", text)
-        text = re.sub(rb"(?m)^ROWS", b"OBJSENSE\n    MAX\nROWS", text, count=1)
-    return _read(text, "MPS", source, notes)
+def parse(
+    text: bytes, name: str, source: Source, notes: Notes, restore: Callable[[str], str] = str
+) -> Any:
+    """Return the ``HighsModel`` of a text.
 
-
-def _read(text: bytes, name: str, source: Source, notes: Notes) -> ConstrainedModel:
+    Args:
+        text: The file, in the spelling that HiGHS knows.
+        name: Its format, ``"LP"`` or ``"MPS"``.
+        source: The file as it was given, for errors and warnings.
+        notes: What the user says it means.
+        restore: Turns the names in ``text`` back into those of the file.
+    """
     if notes.kind:
         raise InputError(f"an {name} file says what it means, so it cannot be read as {notes.kind}")
     try:
@@ -70,7 +58,7 @@ def _read(text: bytes, name: str, source: Source, notes: Notes) -> ConstrainedMo
     highs, messages = highspy.Highs(), []
     highs.setOptionValue("log_to_console", False)
     highs.setOptionValue("small_matrix_value", 1e-12)
-    highs.cbLogging.subscribe(lambda event: messages.append(event.message.strip()))
+    highs.cbLogging.subscribe(lambda event: messages.append(restore(event.message.strip())))
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder) / f"model.{name.lower()}").write_bytes(text + b"\n")
         status = highs.readModel(str(path))
@@ -85,13 +73,16 @@ def _read(text: bytes, name: str, source: Source, notes: Notes) -> ConstrainedMo
         raise InputError(f"not a valid {name} file: {why}")
     if lost := [fault for fault in faults if "ignor" in fault]:  # That would be another model.
         raise InputError(f"a part of the model cannot be read: {lost[0].partition(' -->')[0]}")
-    model = _model(highs.getModel())
     for fault in faults:
         source.warn(fault.partition(" -->")[0])
+    model = highs.getModel()
+    model.lp_.col_names_ = list(map(restore, model.lp_.col_names_))
+    model.lp_.row_names_ = list(map(restore, model.lp_.row_names_))
     return model
 
 
-def _model(model: Any) -> ConstrainedModel:
+def as_model(model: Any) -> ConstrainedModel:
+    """Return a ``HighsModel`` as ours."""
     lp, hessian = model.lp_, model.hessian_
     names = list(lp.col_names_)
     kinds = [kind.name for kind in lp.integrality_] or ["kContinuous"] * len(names)
@@ -99,11 +90,9 @@ def _model(model: Any) -> ConstrainedModel:
     row_names = list(lp.row_names_) or [f"c{row + 1}" for row in range(lp.num_row_)]
     # CPLEX writes a range as an equation with one more variable, named after the row.
     ranges = {f"Rg{name}" for name in row_names}
-    for (name, lower, upper), kind in zip(variables, kinds, strict=True):
-        # Some writers hold the objective's constant in a variable that is fixed at 1.
-        is_constant = lower == upper == round(lower) if math.isfinite(lower) else False
-        if kind in _KINDS and not (kind == "kContinuous" and (is_constant or name in ranges)):
-            raise unsupported(f"a {_KINDS[kind]} variable", name)
+    for name, kind in zip(names, kinds, strict=True):
+        if kind in _SEMI_KINDS:
+            raise unsupported(f"a {_SEMI_KINDS[kind]} variable", name)
     kept = [j for j, name in enumerate(names) if kinds[j] == "kInteger" or name not in ranges]
     place = {column: index for index, column in enumerate(kept)}
     objective = [((), lp.offset_), *(((j,), cost) for j, cost in enumerate(lp.col_cost_) if cost)]
@@ -125,7 +114,8 @@ def _model(model: Any) -> ConstrainedModel:
     variables = [variables[column] for column in kept]
     constraints = zip(row_names, terms, lowers, uppers, strict=True)
     maximize = lp.sense_.name == "kMaximize"
-    return ConstrainedModel(variables, objective, constraints, maximize=maximize)
+    continuous = {place[j]: "continuous" for j in kept if kinds[j] == "kContinuous"}
+    return model_with_constants(variables, objective, constraints, continuous, maximize=maximize)
 
 
 def _entries(matrix: Any) -> list[tuple[int, int, float]]:
