@@ -125,6 +125,7 @@ def test_bqpjson_and_its_qubo_file_keep_scale_and_offset():
         (BQPJSON | {"variable_ids": [2]}, None, "undeclared variable 5"),
         (BQPJSON | {"linear_terms": [{"id": 2}]}, None, "'coeff' is missing"),
         (dimod.SampleSet.from_samples([1], "SPIN", 0).to_serializable(), None, "'SampleSet'"),
+        ({"nodes": [0, 1], "edges": [[0, 1]]}, None, "a node is an object"),
         ({"nodes": [{"id": "a"}], "links": [{"source": "a", "target": 1}]}, None, "id of no node"),
     ],
 )

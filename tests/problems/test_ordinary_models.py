@@ -82,6 +82,9 @@ def test_constraints_imply_bounds(lower, rows):
 def test_a_bound_that_nothing_implies_is_named():
     with pytest.raises(qp.InputError, match=r"'n' needs finite bounds.*no upper one"):
         qp.ConstrainedModel([("n", 0, None)], {(0,): 1}, [("c", {0: 1}, 3, None)])
+    rows = [("c", {0: 1, 1: -1}, 1, None), ("d", {0: 1, 1: -1}, None, -1)]
+    with pytest.raises(qp.InputError, match="meet all the constraints"):
+        qp.ConstrainedModel([("m", 0, None), ("n", 0, None)], {(0,): 1}, rows)
 
 
 def test_libraries_may_leave_integers_unbounded_and_fix_real_variables():

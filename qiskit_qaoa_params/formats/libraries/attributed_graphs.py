@@ -72,9 +72,12 @@ def _json_graph(data: dict[str, Any]) -> Any:
         return nx.adjacency_graph(data | {"nodes": nodes, "adjacency": near})
     # Built here, since NetworkX changed the key of the edges, and would invent a missing node.
     graph = nx.MultiDiGraph() if data.get("directed") else nx.MultiGraph()
+    links = data["links" if "links" in data else "edges"]
+    if not all(isinstance(each, dict) for each in (*data["nodes"], *links)):
+        raise ValueError("a node is an object with an id, and an edge with source and target")
     for number, node in enumerate(data["nodes"]):
         graph.add_nodes_from([(hashable(node.get("id", number)), _attributes(node))])
-    for edge in data["links" if "links" in data else "edges"]:
+    for edge in links:
         ends = hashable(edge["source"]), hashable(edge["target"])
         if stray := [end for end in ends if end not in graph]:
             raise ValueError(f"an edge ends at {stray[0]!r}, which is the id of no node")

@@ -9,6 +9,7 @@ from typing import Any
 from qiskit_qaoa_params.errors import InputError, excerpt
 from qiskit_qaoa_params.formats.parts.notes import Notes
 from qiskit_qaoa_params.formats.text.json_text import json_weight
+from qiskit_qaoa_params.formats.text.numbers import parse_integer
 from qiskit_qaoa_params.formats.text.source import Source
 from qiskit_qaoa_params.problems import Problem
 from qiskit_qaoa_params.problems.checks import hashable
@@ -35,10 +36,12 @@ def read_dimod(source: Source, notes: Notes, data: dict[str, Any]) -> Problem:
                 for each in data["quadratic_terms"]
             ]
         else:
-            name = {str(index): each for index, each in enumerate(names)}
+            name = dict(enumerate(names))
             pairs = (data[f"quadratic_{part}"] for part in ("head", "tail", "biases"))
             terms += [([v], w) for v, w in zip(names, data["linear_biases"], strict=True)]
-            terms += [([name[str(u)], name[str(v)]], w) for u, v, w in zip(*pairs, strict=True)]
+            terms += [
+                ([name[_index(u)], name[_index(v)]], w) for u, v, w in zip(*pairs, strict=True)
+            ]
         terms.append(([], data.get("offset", 0)))
         return _problem(notes, data["variable_type"], names, terms)
 
@@ -53,6 +56,10 @@ def read_bqpjson(source: Source, notes: Notes, data: dict[str, Any]) -> Problem:
         ]
         scale = json_weight(data.get("scale", 1))
         return _problem(notes, data["variable_domain"], data["variable_ids"], terms, scale)
+
+
+def _index(value: Any) -> int:
+    return parse_integer(str(value), "the index of a variable")
 
 
 @contextmanager

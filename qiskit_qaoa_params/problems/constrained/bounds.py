@@ -5,12 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 
+from qiskit_qaoa_params.errors import InputError
 from qiskit_qaoa_params.problems.constrained.parts import Constraint, Variable
 
 WIDEST = 1 << 30  # Solvers write no bound as a number beyond this.
 
 _PASSES = 20  # A longer chain of constraints is left to the linear program.
 _TOLERANCE = 1e-6  # A bound that is too wide only costs a bit; one too narrow loses answers.
+_INFEASIBLE = 2  # A status of linprog.
 _UPPER, _LOWER = 1, -1
 
 # For a variable and a side, the greatest value of ``side · variable``.
@@ -89,6 +91,8 @@ def _relaxed_limit(
         b_ub=[*(bound for _, bound in sides), 0],
         bounds=[(-limits[index, _LOWER], limits[index, _UPPER]) for index in range(size)],
     )
+    if found.status == _INFEASIBLE:
+        raise InputError("no values within their bounds meet all the constraints")
     return _whole(-found.fun) if found.success else math.inf
 
 
