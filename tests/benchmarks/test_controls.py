@@ -10,6 +10,7 @@ import pytest
 
 import qiskit_qaoa_params as qp
 from qiskit_qaoa_params.classical.moves import Moves
+from tests.benchmarks.figures import small
 from tests.reference import shared
 
 pytestmark = pytest.mark.filterwarnings("ignore:the circuit uses couplers")
@@ -62,15 +63,15 @@ def test_the_counts_of_ibm_fez():
     assert found.answer.facts["feasible"]
 
 
-@pytest.mark.parametrize("shots", [20, 1000])
-def test_coins(shots):
+@pytest.mark.parametrize(("shots", "seeds"), [(20, 1000), (1000, 1000), small(20, 60)])
+def test_coins(shots, seeds):
     graph, verdicts = qp.random_regular(30, seed=1), Counter()
-    for seed in range(1000):
+    for seed in range(seeds):
         coins = np.random.default_rng(seed).random((shots, 30)) < 0.5
         found = qp.score(graph, coins, local_search=True, seed=seed).comparison
         verdicts.update([("raw", found.raw.verdict), ("repaired", found.repaired.verdict)])
     print("\n", shots, dict(verdicts))
-    assert max(verdicts["raw", "better"], verdicts["repaired", "better"]) <= 50
+    assert max(verdicts["raw", "better"], verdicts["repaired", "better"]) <= seeds / 20
 
 
 @pytest.mark.parametrize(

@@ -13,6 +13,7 @@ import qiskit_qaoa_params as qp
 from qiskit_qaoa_params.circuits.ansatz import SYNTHESES, Rotations
 from qiskit_qaoa_params.circuits.device import Fitter, two_qubit_cost
 from tests import reference
+from tests.benchmarks.figures import small
 
 
 def beside_level_3(problem, device, depth):
@@ -83,13 +84,15 @@ def test_parity_on_uf20(device, most):
         ("complete, 20 nodes", qp.random_sk(20, seed=1)),
         ("G(20, 0.5)", qp.random_gnp(20, 0.5, seed=1)),
         ("3-regular, 20 nodes", qp.random_regular(20, 3, seed=1)),
+        small("complete, 6 nodes", qp.random_sk(6, seed=1)),
     ],
 )
 def test_auto_on_graphs(name, problem):
     target, gates = FakeTorino().target, {}
     for synthesis in (*SYNTHESES, "swap", "routed"):
         fitter = Fitter(problem, target, synthesis=synthesis)
-        gates[synthesis] = two_qubit_cost(fitter.transpile(fitter.build(Rotations.of(20, 4))))
+        circuit = fitter.build(Rotations.of(problem.num_variables, 4))
+        gates[synthesis] = two_qubit_cost(fitter.transpile(circuit))
     chosen = Fitter(problem, target).synthesis
     print(f"\n{name}, 4 layers, (gates, depth): {gates}; auto takes {chosen}")
     assert gates[chosen][0] <= 1.2 * min(gates.values())[0]

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import qiskit_qaoa_params as qp
+from tests.benchmarks.figures import small
 from tests.reference import shared
 
 pytestmark = pytest.mark.filterwarnings("ignore::qiskit_qaoa_params.errors.QAOAWarning")
@@ -58,11 +59,11 @@ def test_auto_drops_the_terms_on_dead_couplers():
     assert cuts["auto"] > max(37.0, cuts["full"] + 2)
 
 
-@pytest.mark.parametrize("size", [8, 12, 16])
-def test_parity_chains_against_swaps_under_noise(size):
+@pytest.mark.parametrize(("size", "count"), [(8, 4), (12, 4), (16, 4), small(12, 1)])
+def test_parity_chains_against_swaps_under_noise(size, count):
     rows = {}
     for synthesis in "swap", "chains":
-        graphs = (qp.random_sk(size, seed=seed) for seed in range(4))
+        graphs = (qp.random_sk(size, seed=seed) for seed in range(count))
         runs = [run(each, 2, "full", 20_000, synthesis=synthesis) for each in graphs]
         leads = [each.approximation_ratio - each.random_guess.approximation_ratio for each in runs]
         rows[synthesis] = np.mean(leads), np.mean([each.success_probability for each in runs])
