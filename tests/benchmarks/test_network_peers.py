@@ -12,6 +12,7 @@ from qiskit import QuantumCircuit
 from qiskit_aer.primitives import EstimatorV2
 
 import qiskit_qaoa_params as qp
+from tests.benchmarks.figures import small
 from tests.benchmarks.test_networks import HEAVY_HEX, accurate_ratio, instance
 
 ACCURACY, PATIENCE = 0.001, 20
@@ -79,20 +80,37 @@ SETTINGS = {
 }
 
 
-def test_ten_times_the_fastest():
+def heavy_hex():
     pytest.importorskip("quimb")
     pytest.importorskip("pauli_prop")
     problem, (low, high), (angles, *_) = instance(HEAVY_HEX[2])
-    true, times = high - accurate_ratio(HEAVY_HEX[2], angles) * (high - low), {}
-    for method, settings in SETTINGS.items():
-        method(qp.MaxCut([(0, 1), (1, 2)]), angles, settings[0])  # Imports and compiles.
-        for setting in settings:
+    return problem, angles, high - accurate_ratio(HEAVY_HEX[2], angles) * (high - low), high - low
+
+
+def one_cell():
+    problem = qp.MaxCut([(k, (k + 1) % 12) for k in range(12)])
+    angles, simulator = qp.Angles([0.3, 0.6], [0.5, 0.3]), qp.Simulator(problem)
+    return problem, angles, simulator.energy(angles), np.ptp(simulator.cost_bounds)
+
+
+@pytest.mark.parametrize(
+    ("case", "peers", "published"),
+    [(heavy_hex, [quimb, pauli_prop, aer], 2.05 / 0.065), small(one_cell, [aer], None)],
+)
+def test_against_the_fastest_peer(case, peers, published, clock):
+    (problem, angles, true, span), times, errors = case(), {}, {}
+    for method in (ours, *peers):
+        method(qp.MaxCut([(0, 1), (1, 2)]), angles, SETTINGS[method][0])  # Imports and compiles.
+        for setting in SETTINGS[method]:
             start = time.process_time()
-            error = abs(method(problem, angles, setting) - true) / (high - low)
+            errors[method] = error = abs(method(problem, angles, setting) - true) / span
             times[method] = time.process_time() - start
             print(
                 f"\n{method.__name__} at {setting:,}: off by {error:.5f} in {times[method]:.3f} s"
             )
             if error < ACCURACY or times[method] > PATIENCE:
                 break
-    assert 10 * times.pop(ours) < min(times.values())
+    # The times compare only if this one and the best peer both reached the accuracy.
+    assert errors[ours] < ACCURACY
+    assert errors[peers[0]] < ACCURACY
+    clock.at_least(min(times[each] for each in peers) / times[ours], published)

@@ -9,10 +9,12 @@ import time
 import tracemalloc
 import warnings
 
+import numpy as np
 import pytest
 
 import qiskit_qaoa_params as qp
 from qiskit_qaoa_params.simulation.threads import usable_cores
+from tests.benchmarks.figures import COUNT_MARGIN, small
 
 ANGLES = qp.Angles([0.2, 0.35, 0.45, 0.55], [0.55, 0.4, 0.3, 0.15])
 KINDS = {"3-SAT": qp.random_sat, "3-regular": qp.random_regular}
@@ -31,37 +33,47 @@ def evaluator(noise, method=None):
     )
 
 
-def seconds(problem, chosen, shots, seed=0):
+def timed(problem, chosen, shots, seed=0):
     chosen.shots, start = shots, time.perf_counter()
-    qp.evaluate(problem, ANGLES, evaluator=chosen, seed=seed)
-    return time.perf_counter() - start
+    found = qp.evaluate(problem, ANGLES, evaluator=chosen, seed=seed)
+    return time.perf_counter() - start, found
 
 
 def run_aer(problem, noise, method, pipe):
-    """Send the times for rising shots. The first call, which compiles, is never counted alone."""
+    """Send times and energies for rising shots. The first call compiles, so it is repeated."""
     warnings.simplefilter("ignore")
     chosen = evaluator(noise, method)
     chosen.prepare(qp.Request(problem, (ANGLES,), 1))
     pipe.send("ready")
     # A density matrix is evolved once, whatever the shots.
     for shots in [200] if method == "density_matrix" else [2, 2, 8, 40, 200, 4000]:
-        pipe.send((shots, taken := seconds(problem, chosen, shots)))
+        taken, found = timed(problem, chosen, shots)
+        pipe.send((shots, taken, found.energy))
         if taken * (20 if shots == 200 else 4) > PATIENCE / 2 and shots > 2:
             break
     pipe.send(None)
 
 
-def aers_times(problem, noise, method):
-    """Seconds by shots, and whether each was scaled up from fewer, less the fixed time of a job."""
+def aers_runs(problem, noise, method):
+    """The seconds and the energies of the runs that finished, each by its shots."""
     context = multiprocessing.get_context("spawn")
     ours, theirs = context.Pipe()
     process = context.Process(target=run_aer, args=(problem, noise, method, theirs))
     process.start()
-    times = {}
-    ours.recv()
-    while ours.poll(PATIENCE) and (found := ours.recv()):
-        times[found[0]] = found[1]
-    process.kill()
+    theirs.close()  # So that a crash is an error here, and is not taken for slowness.
+    times, energies = {}, {}
+    try:
+        ours.recv()
+        while ours.poll(PATIENCE) and (found := ours.recv()):
+            shots, times[shots], energies[shots] = found
+    finally:
+        process.kill()
+        process.join()
+    return times, energies
+
+
+def scaled(times, method):
+    """Seconds by shots, and whether each was scaled up from fewer, less the fixed time of a job."""
     if method == "density_matrix":
         return dict.fromkeys(SHOTS, (times[200], False)) if times else {}
     if len(times) < 2:
@@ -71,35 +83,66 @@ def aers_times(problem, noise, method):
     return {n: (times.get(n, times[most] + each * (n - most)), n not in times) for n in SHOTS}
 
 
-@pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("size", [12, 16, 20])
-@pytest.mark.parametrize(("noise", "least"), [("rates", 50), ("fake_fez", 200)])
-def test_against_aers_fastest_method(noise, least, size, kind):
+PURE = ["statevector", "matrix_product_state"]
+ALL = [*PURE, "density_matrix"]
+
+
+# Our seconds and the times as fast are for each of SHOTS. The latter are None where Aer gave up.
+@pytest.mark.parametrize(
+    ("noise", "kind", "size", "methods", "published_seconds", "published_ratios"),
+    [
+        ("rates", "3-SAT", 12, ALL, (0.0076, 0.069), (300, 630)),
+        ("rates", "3-SAT", 16, PURE, (0.059, 0.87), (680, 910)),
+        ("rates", "3-SAT", 20, PURE, (1.3, 21), (510, 640)),
+        ("rates", "3-regular", 12, ALL, (0.0036, 0.015), (360, 1400)),
+        ("rates", "3-regular", 16, PURE, (0.023, 0.13), (370, 1300)),
+        ("rates", "3-regular", 20, PURE, (0.23, 2.6), (640, 1100)),
+        ("fake_fez", "3-SAT", 12, ALL, (0.0091, 0.083), (5300, 12_000)),
+        ("fake_fez", "3-SAT", 16, PURE, (0.088, 1.2), None),
+        ("fake_fez", "3-SAT", 20, PURE, (1.3, 23), None),
+        ("fake_fez", "3-regular", 12, ALL, (0.0060, 0.031), (1400, 1400)),
+        ("fake_fez", "3-regular", 16, PURE, (0.026, 0.38), (1500, 2000)),
+        ("fake_fez", "3-regular", 20, PURE, (0.49, 8.5), None),
+        small("rates", "3-regular", 6, ["density_matrix"], (None, None), (None, None)),
+    ],
+)
+def test_against_aers_fastest_method(
+    noise, kind, size, methods, published_seconds, published_ratios, clock
+):
     problem, chosen = KINDS[kind](size, seed=1), evaluator(noise)
-    first = seconds(problem, chosen, SHOTS[0])
-    methods = ["statevector", "matrix_product_state", *["density_matrix"] * (size == 12)]
-    aers = {method: aers_times(problem, noise, method) for method in methods}
-    ratios = []
+    first, found = timed(problem, chosen, SHOTS[0])
+    assert math.isfinite(found.energy)
+    runs = {method: aers_runs(problem, noise, method) for method in methods}
+    aers = {method: scaled(times, method) for method, (times, _) in runs.items()}
+    repeats, rows = {16: 3, 20: 1}.get(size, 15), []
     for shots in SHOTS:
-        repeats = {12: 15, 16: 3, 20: 1}[size]
-        ours = sorted(seconds(problem, chosen, shots, seed) for seed in range(repeats))[
-            repeats // 2
-        ]
+        ours = np.median([timed(problem, chosen, shots, seed)[0] for seed in range(repeats)])
         rivals = [(*times[shots], method) for method, times in aers.items() if times]
         theirs, is_scaled, method = min(rivals, default=(math.nan, False, "none finished"))
         print(
             f"\n| {noise} | {kind} | {size} | {shots:,} | {ours:.3g} | {theirs:.3g}"
             f"{'*' * is_scaled} | {method} | {theirs / ours:,.0f} | first call {first:.2g} s"
         )
-        ratios.append(theirs / ours)
-    assert not any(ratio < least for ratio in ratios)
+        rows.append((ours, theirs / ours))
+    if published_ratios:
+        assert any(aers.values()), "none of Aer's methods finished"
+        # Both did the same work if their energies agree, here within four standard errors.
+        for shots, energy in (pair for _, energies in runs.values() for pair in energies.items()):
+            error = found.energy_error * math.sqrt(1 + SHOTS[0] / shots)
+            assert energy == pytest.approx(found.energy, abs=4 * error)
+        for (_, ratio), published in zip(rows, published_ratios, strict=True):
+            clock.at_least(ratio, published)
+    for (ours, _), published in zip(rows, published_seconds, strict=True):
+        clock.seconds(ours, published)
 
 
-def test_a_whole_solve_on_a_device():
+def test_a_whole_solve_on_a_device(clock):
     start = time.perf_counter()
     result = qp.solve(qp.random_sat(12, seed=2), evaluator="fake_fez", max_shots=20_000, seed=1)
     print(f"\n{result.ledger.shots:,} shots in {(taken := time.perf_counter() - start):.1f} s")
-    assert taken < 60
+    assert 0 < result.ledger.shots <= 20_000
+    assert result.energy < result.random_guess.energy
+    clock.seconds(taken, 13)
 
 
 def test_memory_is_a_statevector_a_thread():
@@ -112,4 +155,4 @@ def test_memory_is_a_statevector_a_thread():
     states = tracemalloc.get_traced_memory()[1] / (16 << 20) / usable_cores()
     tracemalloc.stop()
     print(f"\n{states:.2f} double-precision statevectors a thread")
-    assert states < 1.5
+    assert 0 < states <= (1 + COUNT_MARGIN) * 1.01

@@ -10,14 +10,16 @@ from qiskit_aer.primitives import EstimatorV2
 from qiskit_ibm_runtime.fake_provider import FakeFez
 
 import qiskit_qaoa_params as qp
+from tests.benchmarks.figures import small
 
 
-def test_twenty_times_aer():
-    cost = qp.random_sat(16, seed=1).to_operator()
-    circuit = qaoa_ansatz(cost, reps=8)
+@pytest.mark.parametrize(("size", "depth", "published"), [(16, 8, 35), small(6, 2, None)])
+def test_against_aer(size, depth, published, clock):
+    cost = qp.random_sat(size, seed=1).to_operator()
+    circuit = qaoa_ansatz(cost, reps=depth)
     estimators = {"Aer": EstimatorV2(), "QAOAEstimator": qp.QAOAEstimator()}
     seconds = {name: [] for name in estimators}
-    for values in np.random.default_rng(0).uniform(-1, 1, (8, 16)):
+    for values in np.random.default_rng(0).uniform(-1, 1, (8, 2 * depth)):
         energies = []
         for name, estimator in estimators.items():
             start = perf_counter()
@@ -29,22 +31,25 @@ def test_twenty_times_aer():
         print(f"\n{name}: first call {1e3 * times[0]:.0f} ms, later {1e3 * later[name]:.1f} ms")
     ratio = later["Aer"] / later["QAOAEstimator"]
     print(f"ratio {ratio:.1f}")
-    assert ratio >= 20
+    clock.at_least(ratio, published)
 
 
-def test_a_transpiled_circuit_costs_at_most_a_few_plain_ones():
+def test_a_transpiled_circuit_costs_as_much_as_a_plain_one(clock):
     cost = qp.random_regular(16, 3, seed=1).to_operator()
     plain, values, estimator = qaoa_ansatz(cost, 4), np.linspace(0.1, 0.8, 8), qp.QAOAEstimator()
     measured = plain.measure_all(inplace=False)
     device = transpile(measured, FakeFez(), optimization_level=3, seed_transpiler=1)
     pubs = {"plain": (plain, cost), "measured": (measured, cost)}
     pubs["transpiled"], later = (device, cost.apply_layout(device.layout)), {}
+    energy = float(EstimatorV2().run([(plain, cost, values)]).result()[0].data.evs)
     for name, pub in pubs.items():
         seconds = []
         for _ in range(12):
             start = perf_counter()
-            assert estimator.run([(*pub, values)]).result()[0].metadata["simulator"] == "builtin"
+            found = estimator.run([(*pub, values)]).result()[0]
             seconds.append(perf_counter() - start)
+            assert found.metadata["simulator"] == "builtin"
+            assert float(found.data.evs) == pytest.approx(energy)
         later[name] = np.median(seconds)
         print(f"\n{name}: first {1e3 * seconds[0]:.0f} ms, later {1e3 * later[name]:.1f} ms")
-    assert later["transpiled"] < 4 * later["plain"]
+    clock.at_most(later["transpiled"] / later["plain"], 3.6 / 3.8)

@@ -7,6 +7,7 @@ import pytest
 
 from qiskit_qaoa_params.formats import read_problem, write_problem
 from qiskit_qaoa_params.problems import MaxCut, Sat
+from tests.benchmarks.figures import small
 
 
 def random_problem(suffix, num_terms):
@@ -17,15 +18,27 @@ def random_problem(suffix, num_terms):
     return MaxCut(rows.tolist())
 
 
-@pytest.mark.parametrize("suffix", [".cnf", ".wcnf", ".rudy", ".csv", ".json"])
-def test_reading_is_linear(tmp_path, suffix):
+@pytest.mark.parametrize(
+    ("suffix", "most", "published_seconds", "growth"),
+    [
+        (".cnf", 1_000_000, 9.8, 9.8 / 1.0),
+        (".wcnf", 1_000_000, 12.1, 12.1 / 1.3),
+        (".rudy", 1_000_000, 15.3, 15.3 / 1.6),
+        (".csv", 1_000_000, 24.0, 24.0 / 2.2),
+        (".json", 1_000_000, 25.2, 25.2 / 2.9),
+        small(".cnf", 1000, None, None, id="small-cnf"),
+        small(".csv", 1000, None, None, id="small-csv"),
+    ],
+)
+def test_reading_is_linear(tmp_path, suffix, most, published_seconds, growth, clock):
     path = tmp_path / f"problem{suffix}"
     seconds = []
-    for num_terms in (100_000, 1_000_000):
+    for num_terms in (most // 10, most):
         write_problem(random_problem(suffix, num_terms), path)
         start = time.process_time()
         assert read_problem(path).num_terms == num_terms
         seconds.append(time.process_time() - start)
         megabytes = path.stat().st_size / 1e6
         print(f"\n{suffix:6}{num_terms:>10,} terms{megabytes:6.1f} MB{seconds[-1]:7.2f} s", end="")
-    assert seconds[1] < 20 * seconds[0]
+    clock.seconds(seconds[1], published_seconds)
+    clock.at_most(seconds[1] / seconds[0], growth)

@@ -21,6 +21,7 @@ from qiskit_qaoa_params.problems.problem import Problem
 from qiskit_qaoa_params.simulation import Simulator
 from qiskit_qaoa_params.simulation.threads import usable_cores
 from tests import reference
+from tests.benchmarks.figures import about, small
 
 YARDSTICK = Path(__file__).resolve().parents[3] / "shared" / "yardstick.py"
 two_cores = pytest.mark.skipif(usable_cores() < 2, reason="the target is for two cores")
@@ -73,16 +74,19 @@ def ratio(label, first, second):
 @pytest.mark.skipif(not YARDSTICK.exists(), reason="the yardstick is not beside the checkout")
 @two_cores
 @pytest.mark.parametrize(
-    ("size", "depth", "precision", "target"),
+    ("size", "depth", "precision", "on_two", "on_one"),
     [
-        *((size, size, "double", 1 + size // 16) for size in (10, 12, 16, 20)),
-        (24, 4, "double", 2),
-        (16, 16, "single", 2),
-        (20, 20, "single", 4),
-        (24, 4, "single", 4),
+        (10, 10, "double", 1.14, None),
+        (12, 12, "double", 1.46, None),
+        (16, 16, "double", 2.13, 1.43),
+        (20, 20, "double", 2.44, 1.27),
+        (24, 4, "double", 2.32, 1.54),
+        (16, 16, "single", 3.56, 2.18),
+        (20, 20, "single", 4.48, 2.34),
+        (24, 4, "single", 4.47, 2.93),
     ],
 )
-def test_energy_against_the_yardstick(size, depth, precision, target):
+def test_energy_against_the_yardstick(size, depth, precision, on_two, on_one, clock):
     problem, angles = three_sat(size), ramp(depth)
     indices = np.arange(1 << size, dtype="<u4").view(np.uint8).reshape(-1, 4)
     bits = np.unpackbits(indices, axis=1, count=size, bitorder="little").view(bool)
@@ -94,88 +98,109 @@ def test_energy_against_the_yardstick(size, depth, precision, target):
     )
     assert ours() == pytest.approx(theirs())
     slow, single, fast = best_times(theirs, alone, ours)
-    ratio(f"n={size} p={depth} {precision}, yardstick / one thread", slow, single)
-    assert ratio(f"n={size} p={depth} {precision}, yardstick / two threads", slow, fast) >= target
+    label = f"n={size} p={depth} {precision}, yardstick"
+    clock.at_least(ratio(f"{label} / one thread", slow, single), on_one)
+    clock.at_least(ratio(f"{label} / two threads", slow, fast), on_two)
 
 
 @two_cores
-@pytest.mark.parametrize("size", [12, 14, 16, 18, 20])
-def test_two_threads_beside_a_busy_neighbour(size):
+@pytest.mark.parametrize(
+    ("size", "published"),
+    [
+        (12, [0.98, 0.96, 1.16]),
+        (14, [1.05, 1.05, 1.03]),
+        (16, [1.01, 0.97, 1.00]),
+        (18, [1.07, 0.86, 1.22]),
+        (20, [1.06, 0.91, 1.05]),
+    ],
+)
+def test_two_threads_beside_a_busy_neighbour(size, published, clock):
     """These are mean times, since the best would hide every stall."""
     angles, simulators = ramp(size), [Simulator(three_sat(size), threads=k) for k in (2, 1)]
     arguments = {"energy": angles, "energy_and_gradient": angles, "energies": [angles] * 8}
     with subprocess.Popen([sys.executable, "-c", "while True: pass"]) as neighbour:
         try:
-            for method, argument in arguments.items():
+            for (method, argument), figure in zip(arguments.items(), published, strict=True):
                 calls = [partial(getattr(each, method), argument) for each in simulators]
                 turns = [[mean_time(call) for call in calls] for _ in range(13)]
-                assert (
-                    ratio(f"n=p={size} {method}, two threads / one", *np.mean(turns[1:], 0)) < 1.2
-                )
+                label = f"n=p={size} {method}, two threads / one"
+                clock.at_most(ratio(label, *np.mean(turns[1:], 0)), figure)
         finally:
             neighbour.kill()
 
 
-def test_the_readmes_first_command_from_a_cold_cache(tmp_path):
+def test_the_readmes_first_command_from_a_cold_cache(tmp_path, clock):
     command = [sys.executable, "-m", "qiskit_qaoa_params", "solve", "tutorials/data/example.cnf"]
     how = {"cwd": reference.ROOT, "env": os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}}
-    for cache in ("cold", "warm"):
+    for cache, published in ("cold", 6.0), ("warm", 1.9):
         start = time.perf_counter()
         subprocess.run([*command, "--depth", "10"], check=True, capture_output=True, **how)
         seconds = time.perf_counter() - start
         print(f"\n{cache}: {seconds:.1f} s", end=" ")
-        assert seconds < 10
+        clock.seconds(seconds, published)
 
 
-@pytest.mark.parametrize("size", [10, 12, 16, 20])
-def test_gradient(size):
+@pytest.mark.parametrize(
+    ("size", "seconds", "published"),
+    [(10, 2, 2.58), (12, 2, 2.95), (16, 2, 3.61), (20, 2, 3.41), small(8, 0, None)],
+)
+def test_gradient(size, seconds, published, clock):
     simulator, angles = Simulator(three_sat(size)), ramp(size)
     both, energy = partial(simulator.energy_and_gradient, angles), partial(simulator.energy, angles)
-    assert ratio(f"n=p={size} with gradient / energy", *best_times(both, energy)) <= 6
+    assert both()[0] == pytest.approx(energy())
+    times = best_times(both, energy, seconds=seconds)
+    clock.at_most(ratio(f"n=p={size} with gradient / energy", *times), published)
 
 
-@pytest.mark.parametrize(("real", "biased"), [(True, False), (False, True)], ids=["real", "biased"])
-@pytest.mark.parametrize("size", [16, 20])
-def test_real_costs_and_biases(size, real, biased):
-    biases = np.linspace(-1, 1, size) if biased else None
+@pytest.mark.parametrize(
+    ("size", "real", "published"),
+    [(16, True, 1.19), (20, True, 1.35), (16, False, 1.29), (20, False, 1.06)],
+)
+def test_real_costs_or_biases(size, real, published, clock):
+    biases = None if real else np.linspace(-1, 1, size)
     hard = partial(Simulator(three_sat(size, real)).energy, ramp(size, biases))
     easy = partial(Simulator(three_sat(size)).energy, ramp(size))
     label = f"n=p={size} {'real costs' if real else 'biased mixer'} / plain"
-    assert ratio(label, *best_times(hard, easy)) <= 1.5
+    clock.at_most(ratio(label, *best_times(hard, easy)), published)
 
 
-@pytest.mark.parametrize("size", [16, 20])
-def test_flip_symmetry(size):
+@pytest.mark.parametrize(("size", "published"), [(16, 1.89), (20, 2.09)])
+def test_flip_symmetry(size, published, clock):
     edges = [((j, (j + gap) % size), 0.5) for j in range(size) for gap in (1, 5)]
     problems = Problem(products=[*edges, ((0,), 0.5)]), Problem(products=edges)
     runs = (partial(Simulator(problem).energy, ramp(size)) for problem in problems)
-    assert ratio(f"n=p={size} MaxCut with one field / without", *best_times(*runs)) >= 1.7
+    clock.at_least(
+        ratio(f"n=p={size} MaxCut with one field / without", *best_times(*runs)), published
+    )
 
 
 @two_cores
-@pytest.mark.parametrize("size", [10, 12, 14])
-def test_batches(size):
+@pytest.mark.parametrize(("size", "published"), [(10, 1.73), (12, 1.58), (14, 1.45)])
+def test_batches(size, published, clock):
     batch = [ramp(size)] * 256
     runs = (partial(Simulator(three_sat(size), threads=count).energies, batch) for count in (1, 2))
-    assert ratio(f"n=p={size} batch of 256, one thread / two", *best_times(*runs)) >= 1.7
+    clock.at_least(
+        ratio(f"n=p={size} batch of 256, one thread / two", *best_times(*runs)), published
+    )
 
 
-def test_setting_up_and_sampling():
+def test_setting_up_and_sampling(clock):
     problem, angles = three_sat(24), ramp(4)
     simulator = Simulator(problem)
     sample = partial(simulator.run(angles).sample, 10_000, np.random.default_rng(0))
     energy = partial(simulator.energy, angles)
     building, sampling, evaluating = best_times(partial(Simulator, problem), sample, energy)
-    assert ratio("n=24 cost vector / energy at p=4", building, evaluating) < 2
-    assert ratio("n=24 10,000 samples / energy at p=4", sampling, evaluating) < 2
+    clock.at_most(ratio("n=24 cost vector / energy at p=4", building, evaluating), 0.49)
+    clock.at_most(ratio("n=24 10,000 samples / energy at p=4", sampling, evaluating), 0.64)
 
 
-@pytest.mark.parametrize(("method", "target"), [("energy", 18), ("energy_and_gradient", 36)])
-def test_peak_memory(method, target):
+@pytest.mark.parametrize(("method", "published"), [("energy", 17), ("energy_and_gradient", 33)])
+@pytest.mark.parametrize("size", [24, small(22)])
+def test_peak_memory(size, method, published):
     getattr(Simulator(three_sat(4)), method)(ramp(1))
     tracemalloc.start()
-    getattr(Simulator(three_sat(24)), method)(ramp(4))
-    peak = tracemalloc.get_traced_memory()[1] / 2**24
+    getattr(Simulator(three_sat(size)), method)(ramp(4))
+    peak = tracemalloc.get_traced_memory()[1] / 2**size
     tracemalloc.stop()
-    print(f"\nn=24 {method}: {peak:.2f} bytes an amplitude", end=" ")
-    assert peak <= target
+    print(f"\nn={size} {method}: {peak:.2f} bytes an amplitude", end=" ")
+    assert peak == about(published)

@@ -2,10 +2,12 @@
 
 import time
 
+import numpy as np
 import pytest
 
 import qiskit_qaoa_params as qp
 from qiskit_qaoa_params.simulation.threads import usable_cores
+from tests.benchmarks.figures import small
 
 # Too small for the simulator's own threads, so that one worker is one core.
 HEAVY = {
@@ -25,26 +27,34 @@ SMALL = {
 def seconds(spec, folder, workers):
     start = time.perf_counter()
     tally = qp.run_study(spec, folder, workers=workers)
-    assert tally.done == tally.total
+    assert tally.done == tally.total > 0
     return time.perf_counter() - start
 
 
-@pytest.fixture(autouse=True)
+@pytest.fixture
 def warm(tmp_path):
     seconds(SMALL | {"seeds": 0}, tmp_path / "warm", 1)
 
 
 @pytest.mark.skipif(usable_cores() < 2, reason="two workers need two cores")
-def test_two_workers_against_one(tmp_path):
+@pytest.mark.usefixtures("warm")
+def test_two_workers_against_one(tmp_path, clock):
     one, two = (seconds(HEAVY, tmp_path / str(workers), workers) for workers in (1, 2))
     print(f"\none worker {one:.1f} s, two {two:.1f} s: {one / two:.2f} times as fast")
-    assert one / two >= 1.7
+    clock.at_least(one / two, 1.78)
 
 
-def test_time_grows_linearly_with_the_runs(tmp_path):
-    few, many = (seconds(SMALL | {"seeds": range(n)}, tmp_path / str(n), 2) for n in (1000, 10_000))
+@pytest.mark.parametrize(
+    ("runs", "workers", "published", "published_loading"),
+    [(1000, 2, 9.7, None), (10_000, 2, 50.7, 1.1), small(10, 1, None, None)],
+)
+def test_many_small_runs(runs, workers, published, published_loading, tmp_path, clock):
+    qp.solve(qp.random_sk(4, seed=0), "qaa-init", 1)  # Loads the kernels.
+    taken = seconds(SMALL | {"seeds": range(runs)}, tmp_path, workers)
     start = time.perf_counter()
-    assert len(qp.load_study(tmp_path / "10000").frame()) == 10_000
+    frame = qp.load_study(tmp_path).frame()
     loading = time.perf_counter() - start
-    print(f"\n1,000 runs {few:.1f} s, 10,000 runs {many:.1f} s, their frame {loading:.2f} s")
-    assert many <= 12 * few
+    print(f"\n{runs:,} runs {taken:.1f} s, their frame {loading:.2f} s")
+    assert np.isfinite(frame.energy).sum() == runs
+    clock.seconds(taken, published)
+    clock.seconds(loading, published_loading)
