@@ -5,14 +5,19 @@ The error was calibrated on seeds from 1000, and on no file of SATLIB.
 
 import math
 import time
+from functools import partial
 
 import numpy as np
+import pytest
 
 import qiskit_qaoa_params as qp
 from qiskit_qaoa_params.simulation.histories.method import BeliefPropagation
 from qiskit_qaoa_params.simulation.selection import Methods
 from tests import reference
+from tests.benchmarks.figures import small
 from tests.benchmarks.loopy_cases import FAMILIES, good_angles, grid
+
+near = partial(pytest.approx, rel=0.1, abs=0.01)  # The margin of an error, in percent.
 
 SIZES = (18, 20, 22, 18, 20, 18, 24, 20, 18, 20, 22, 20)
 
@@ -33,7 +38,7 @@ def compared(problem, angles, truth):
 
 
 def summary(name, rows):
-    """Print a row of the table, and return the share covered and the median excess."""
+    """Print a row of the table. Return its mean true, stated and refined error, and its misses."""
     true, stated, refined = np.transpose(rows)
     covered, excess = true <= stated + 1e-9, np.median(stated / np.maximum(true, 1e-9))
     print(
@@ -41,14 +46,19 @@ def summary(name, rows):
         f"| {excess:.1f} | {refined.mean():.2f} |",
         end="",
     )
-    return covered.mean(), excess
+    return np.mean(rows, axis=0).tolist(), np.sum(~covered)
 
 
 def test_satlib():
     problems = [qp.read_problem(each) for each in sorted(reference.shared("cnf/uf20-91").iterdir())]
     simulators, rng = list(map(qp.Simulator, problems)), np.random.default_rng(0)
     ranges = np.array([np.ptp(each.cost_bounds) for each in simulators])
-    for depth in (2, 4, 6):
+    published = {
+        2: {"transfer": [0.45, 1.27], "trained": [0.40, 1.18]},
+        4: {"transfer": [0.63, 1.57], "trained": [0.47, 1.12]},
+        6: {"transfer": [0.76, 1.80], "trained": [0.52, 1.27]},
+    }
+    for depth, figures in published.items():
         trained = good_angles(problems[0], depth, rng, trained=True)
         for name, angles in {
             "transfer": transferred(problems[0], depth),
@@ -63,36 +73,48 @@ def test_satlib():
                 f"{(errors <= 0.02).sum()} of {errors.size} within 2%",
                 end="",
             )
-            assert errors.mean() <= 0.02
+            assert [100 * errors.mean(), 100 * errors.max()] == near(figures[name])
         if depth == 4:
             truths = [each.energy(trained) for each in simulators]
-            summary("uf20", list(map(compared, problems, [trained] * len(truths), truths)))
+            rows = list(map(compared, problems, [trained] * len(truths), truths))
+            assert summary("uf20", rows) == (near([0.53, 1.45, 0.48]), 1)
 
 
-def test_speed():
+def test_speed(clock):
     problem = qp.read_problem(reference.shared("cnf/uf50-01.cnf"))
     method, rng = BeliefPropagation(problem), np.random.default_rng(0)
     method.error(good_angles(problem, 1, rng, trained=True))  # Loads kernels and draws stand-ins.
-    for depth in (2, 4, 6):
+    published = {2: [0.001, 0.004, 0.005], 4: [0.005, 0.017, 0.013], 6: [0.06, 0.20, 0.13]}
+    for depth, times in published.items():
         angles, seconds = good_angles(problem, depth, rng, trained=False), []
         for task in (method.energy, method.energy_and_gradient, method.error):
             start = time.process_time()
             task(angles)
             seconds.append(time.process_time() - start)
         print(f"\ndepth {depth}: energy, with gradient, error: {np.round(seconds, 3)} s", end="")
-        assert seconds[0] < 5
+        for pair in zip(seconds, times, strict=True):
+            clock.seconds(*pair)
     start = time.process_time()
     result = qp.solve(problem, depth=4, seed=1)
     seconds = time.process_time() - start
     print(f"\nsolve: {result.energy:.2f} ± {result.approximation_error:.2f} in {seconds:.1f} s")
     assert result.method == "belief-propagation"
+    assert [result.energy, result.approximation_error] == near([7.12, 0.32])
+    clock.seconds(seconds, 2.3)
 
 
-def test_the_error_against_the_statevector():
+@pytest.mark.parametrize(
+    ("sizes", "of_all", "of_served"),
+    [
+        (SIZES, [3.56, 5.41, 0.79], [1.41, 2.27, 0.27]),
+        small((18,), [2.36, 3.41, 0.42], [0.82, 1.30, 0.07]),
+    ],
+)
+def test_the_error_against_the_statevector(sizes, of_all, of_served):
     everything, served = [], []
     for name, family in FAMILIES.items():
         rows = []
-        for seed, size in enumerate(SIZES):
+        for seed, size in enumerate(sizes):
             problem, rng = family(size, seed).compact()[0], np.random.default_rng(seed)
             depth, kind = 2 + seed % 4, seed // 3
             angles = good_angles(problem, depth, rng, trained=kind == 1)
@@ -106,10 +128,8 @@ def test_the_error_against_the_statevector():
                 served.append(rows[-1])
         summary(name, rows)
         everything += rows
-    for name, rows in {"All": everything, "Those not refused": served}.items():
-        covered, excess = summary(name, rows)
-        assert covered >= 0.9
-        assert excess <= 3
+    found = summary("All", everything), summary("Those not refused", served)
+    assert found == ((near(of_all), 0), (near(of_served), 0))
 
 
 def side_by_side(pieces):
@@ -147,5 +167,5 @@ def test_the_error_on_large_problems():
     ]
     for name, rows in groups.items():
         summary(name, rows)
-    covered, _ = summary("All", [row for rows in groups.values() for row in rows])
-    assert covered >= 0.9
+    found = summary("All", [row for rows in groups.values() for row in rows])
+    assert found == (near([2.27, 3.16, 0.36]), 2)

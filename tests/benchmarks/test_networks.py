@@ -3,7 +3,7 @@
 import json
 import time
 import tracemalloc
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 import pytest
@@ -11,17 +11,22 @@ import rustworkx as rx
 
 import qiskit_qaoa_params as qp
 from qiskit_qaoa_params.simulation.networks.method import TensorNetwork
+from tests.benchmarks.figures import COUNT_MARGIN, small
 from tests.reference import shared
+
+near = partial(pytest.approx, rel=0.15)  # The margin of an error, most of it for rounding.
+MARGIN = 0.002  # Of a ratio that a search ends at, or that 1,000 shots give.
 
 HEAVY_HEX = [
     f"{number}_7_3_heavyhex_144nodes_weighted.json" for number in ("000", "004", "005", "007")
 ]
-OTHERS = [
-    "000_100nodes_random3regular.json",
-    "001_40nodes_random3regular.json",
-    "000_100nodes_2swap_layers.json",
-    "000_40nodes_erdosrenyi20percent.json",
-]
+# The ratio and its stated error, for our angles and then each published set. None is a refusal.
+OTHERS = {
+    "000_100nodes_random3regular.json": [(0.963, 0.019), (0.959, 0.018), None],
+    "001_40nodes_random3regular.json": [(0.977, 0.020), (0.972, 0.018)],
+    "000_100nodes_2swap_layers.json": [(1.00, 0.05), (0.975, 0.021), None],
+    "000_40nodes_erdosrenyi20percent.json": [None, None],
+}
 
 
 def small_case(seed):
@@ -55,9 +60,16 @@ def small_case(seed):
     )
 
 
-def test_the_stated_error_where_the_truth_is_known():
+@pytest.mark.parametrize(
+    ("seeds", "cases", "covered", "published"),
+    [
+        (range(130), 124, 119, [1.5, 2.3, 0.0027, 0.036]),
+        small((2, 3, 11), 3, 3, [1.3, 1.3, 0.0017, 0.0085]),
+    ],
+)
+def test_the_stated_error_where_the_truth_is_known(seeds, cases, covered, published):
     rows = []
-    for problem, angles in map(small_case, range(130)):
+    for problem, angles in map(small_case, seeds):
         method = TensorNetwork(problem)
         if method.bond and problem.num_variables >= 18:
             simulator = qp.Simulator(problem)
@@ -70,7 +82,9 @@ def test_the_stated_error_where_the_truth_is_known():
     print(
         f"True error over the range: {np.median(true):.4f} at the median, {true.max():.4f} at most"
     )
-    assert (len(true) >= 100, np.mean(true <= stated) >= 0.9, factors[0] < 4) == (True,) * 3
+    assert len(true) == cases
+    assert np.sum(true <= stated) >= covered
+    assert [*factors, np.median(true), true.max()] == near(published)
 
 
 @cache
@@ -98,8 +112,16 @@ def timed(call):
     return call(), time.perf_counter() - start
 
 
-@pytest.mark.parametrize("name", HEAVY_HEX)
-def test_energies_and_samples_on_heavy_hex(name):
+@pytest.mark.parametrize(
+    ("name", "errors", "times"),
+    [
+        (HEAVY_HEX[0], [0.00026, 0.00055], [0.13, 10]),
+        (HEAVY_HEX[1], [0.00022, 0.00041], [0.11, 5]),
+        (HEAVY_HEX[2], [0.00011, 0.00044], [0.10, 6]),
+        (HEAVY_HEX[3], [0.00028, 0.00048], [0.10, 5]),
+    ],
+)
+def test_energies_and_samples_on_heavy_hex(name, errors, times, clock):
     problem, bounds, (angles, *_) = instance(name)
     found, seconds = min(
         (timed(lambda: qp.evaluate(problem, angles, cost_range=bounds)) for _ in range(3)),
@@ -116,34 +138,46 @@ def test_energies_and_samples_on_heavy_hex(name):
         "1,000 samples off by "
         f"{drawn.approximation_ratio - true:+.4f} in {sampled:.0f} s"
     )
-    assert abs(found.approximation_ratio - true) < 0.001
-    assert abs(drawn.approximation_ratio - true) < 0.005
-    assert (seconds < 0.2, sampled < 30) == (True, True)
+    off = abs(found.approximation_ratio - true)
+    assert [off, found.approximation_error / np.ptp(bounds)] == near(errors)
+    assert abs(drawn.approximation_ratio - true) < MARGIN
+    clock.seconds(seconds, times[0])
+    clock.seconds(sampled, times[1])
 
 
-def test_time_and_memory_are_linear_in_the_nodes():
-    angles, rows = instance(HEAVY_HEX[0])[2][0], []
-    for distance in (9, 17, 25):
+def test_time_and_memory_are_linear_in_the_nodes(clock):
+    angles = instance(HEAVY_HEX[0])[2][0]
+    for distance, published_seconds, memory in (9, 0.16, 8), (17, 0.68, 35), (25, 1.89, 84):
         edges = rx.generators.heavy_hex_graph(distance).edge_list()
         weights = np.random.default_rng(0).normal(size=len(edges))
         problem = qp.MaxCut([(*edge, weight) for edge, weight in zip(edges, weights, strict=True)])
         _, seconds = timed(lambda: qp.evaluate(problem, angles))  # noqa: B023
         tracemalloc.start()
         qp.evaluate(problem, angles)
-        rows.append(np.array([seconds, tracemalloc.get_traced_memory()[1] / 2**20]))
+        peak = tracemalloc.get_traced_memory()[1] / 2**20
         tracemalloc.stop()
-        print(f"\n{problem.num_variables:,} nodes: {seconds:.2f} s, {rows[-1][1]:.0f} MiB")
-        rows[-1] /= problem.num_variables
-    assert (rows[-1] < 2 * rows[0]).all()
+        print(f"\n{problem.num_variables:,} nodes: {seconds:.2f} s, {peak:.0f} MiB")
+        assert 0 < round(peak) <= (1 + COUNT_MARGIN) * memory
+        clock.seconds(seconds, published_seconds)
 
 
-@pytest.mark.parametrize("name", HEAVY_HEX)
-def test_solve_against_the_published_angles(name):
+@pytest.mark.parametrize(
+    ("name", "ratios", "published_seconds"),
+    [
+        (HEAVY_HEX[0], [0.9513, 0.9497], 20),
+        (HEAVY_HEX[1], [0.9519, 0.9512], 16),
+        (HEAVY_HEX[2], [0.9509, 0.9496], 15),
+        (HEAVY_HEX[3], [0.9547, 0.9428], 24),
+    ],
+)
+def test_solve_against_the_published_angles(name, ratios, published_seconds, clock):
     problem, _, theirs = instance(name)
     result, seconds = timed(lambda: qp.solve(problem, depth=10, seed=1))
     ours, best = accurate_ratio(name, result.angles), max(accurate_ratio(name, a) for a in theirs)
     print(f"\n{name[:3]}: {ours:.4f} in {seconds:.0f} s, against {best:.4f}")
-    assert (ours >= best, seconds < 120) == (True, True)
+    assert ours >= best
+    assert [ours, best] == pytest.approx(ratios, abs=MARGIN)
+    clock.seconds(seconds, published_seconds)
 
 
 @pytest.mark.parametrize("name", OTHERS)
@@ -151,12 +185,15 @@ def test_other_families(name):
     problem, bounds, theirs = instance(name)
     result = qp.solve(problem, depth=10, seed=1, readout_shots=0, cost_range=bounds)
     print(f"\n{name}: {result.notes}")
-    for who, angles in [("ours", result.angles), *(("published", each) for each in theirs)]:
-        try:
-            found = qp.evaluate(problem, angles, cost_range=bounds)
-        except qp.TooLargeError:
+    for angles, published in zip([result.angles, *theirs], OTHERS[name], strict=True):
+        who = "ours" if angles is result.angles else "published"
+        if published is None:
+            with pytest.raises(qp.TooLargeError):
+                qp.evaluate(problem, angles, cost_range=bounds)
             print(f"{who}: refused")
-        else:
-            error = found.approximation_error / np.ptp(bounds)
-            print(f"{who}: {found.approximation_ratio:.4f} ± {error:.4f}")
-            assert found.approximation_ratio <= 1 + found.approximation_error / np.ptp(bounds)
+            continue
+        found = qp.evaluate(problem, angles, cost_range=bounds)
+        error = found.approximation_error / np.ptp(bounds)
+        print(f"{who}: {found.approximation_ratio:.4f} ± {error:.4f}")
+        assert found.approximation_ratio == pytest.approx(published[0], abs=MARGIN)
+        assert error == near(published[1])

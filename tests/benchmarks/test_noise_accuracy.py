@@ -3,6 +3,7 @@
 See docs/reference/benchmarks/noise.md.
 """
 
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -14,6 +15,9 @@ from qiskit_qaoa_params.evaluators.qiskit.compiler import Compiler
 from qiskit_qaoa_params.evaluators.registry import device_named
 from qiskit_qaoa_params.simulation.noise.channels import Channels, PauliChannel
 from qiskit_qaoa_params.simulation.noise.sources import DeviceNoise, ModelNoise
+from tests.benchmarks.figures import small
+
+near = partial(pytest.approx, abs=0.001)  # The margin of a ratio or a probability.
 
 KINDS = {
     "3-SAT": lambda seed: qp.random_sat(6, seed=seed),
@@ -59,9 +63,17 @@ def exact_energy(circuit, model, problem, *, twirled):
 
 
 @pytest.mark.parametrize(
-    "name", ["fake_fez", "fake_brisbane", "fake_guadalupe", "t1", "over_rotation"]
+    ("name", "count", "depths", "published"),
+    [
+        ("fake_fez", 3, (1, 2, 4), [0.054, -0.003, 0.003, 0.010]),
+        ("fake_brisbane", 3, (1, 2, 4), [0.100, -0.005, 0.005, 0.016]),
+        ("fake_guadalupe", 3, (1, 2, 4), [0.133, 0, 0.007, 0.023]),
+        ("t1", 3, (1, 2, 4), [0.072, -0.004, 0.007, 0.036]),
+        ("over_rotation", 3, (1, 2, 4), [0.004, 0, 0.006, 0.026]),
+        small("over_rotation", 1, (2,), [0.0045, 0.0020, 0.0022, 0.0041]),
+    ],
 )
-def test_what_the_twirl_changes(name):
+def test_what_the_twirl_changes(name, count, depths, published):
     settings = {"t1": 20e-6, "over_rotation": 0.02}
     source = (
         ModelNoise(qp.uniform_noise(**{name: settings[name]}))
@@ -69,7 +81,7 @@ def test_what_the_twirl_changes(name):
         else DeviceNoise(device_named(name))
     )
     changes, losses = [], []
-    for make, seed, depth in product(KINDS.values(), range(3), (1, 2, 4)):
+    for make, seed, depth in product(KINDS.values(), range(count), depths):
         problem = make(seed)
         found = qp.solve(problem, qp.Transfer(instances=8), depth, seed=1, readout_shots=0)
         request = qp.Request(problem, (found.angles,), 1)
@@ -86,7 +98,8 @@ def test_what_the_twirl_changes(name):
         f"{np.mean(changes):+.4f} on average, {np.mean(np.abs(changes)):.4f} in size, and at most "
         f"{np.abs(changes).max():.4f}"
     )
-    assert np.abs(changes).max() < 0.04
+    sizes = np.abs(changes)
+    assert [np.mean(losses), np.mean(changes), sizes.mean(), sizes.max()] == near(published)
 
 
 NOISES = {
@@ -102,10 +115,18 @@ NOISES = {
 GOALS = {"approximation_ratio": "mean", "success_probability": "gibbs:20"}
 
 
-@pytest.mark.parametrize(
-    ("kind", "goal"),
-    [*product(KINDS, ["approximation_ratio"]), ("3-SAT", "success_probability")],
-)
+COLUMNS = [*product(KINDS, ["approximation_ratio"]), ("3-SAT", "success_probability")]
+# What the noise takes and what the refit wins back, in each of those columns.
+GAINS = {
+    "depolarising 0.003": [(0.060, 0.0002), (0.040, 0.0001), (0.086, 0.002)],
+    "depolarising 0.02": [(0.227, 0.002), (0.155, 0.002), (0.261, 0.001)],
+    "relaxation": [(0.135, 0.002), (0.076, 0.001), (0.204, 0.004)],
+    "asymmetric readout": [(0.042, 0.0003), (0.061, 0), (0.082, 0.002)],
+    "over-rotation": [(0.009, 0.005), (0.002, 0), (0.019, 0.022)],
+}
+
+
+@pytest.mark.parametrize(("kind", "goal"), COLUMNS)
 @pytest.mark.parametrize("name", NOISES)
 def test_what_knowing_the_noise_could_gain(name, kind, goal):
     """More than stand-ins could: exact noisy values of the problem itself, from its optimum."""
@@ -121,5 +142,4 @@ def test_what_knowing_the_noise_could_gain(name, kind, goal):
         rows.append([getattr(each, goal) for each in (ideal, *noisy)])
     ideal, blind, aware = np.mean(rows, axis=0)
     print(f"\n{name}, {kind}, {goal}: {ideal - blind:.3f} lost, {aware - blind:.4f} won back")
-    # Angles can undo a coherent error, so only the others are held to a gain that does not matter.
-    assert aware - blind < 0.02 or name == "over-rotation"
+    assert (ideal - blind, aware - blind) == near(GAINS[name][COLUMNS.index((kind, goal))])

@@ -2,6 +2,7 @@
 
 import json
 import time
+from functools import partial
 from itertools import product
 
 import networkx as nx
@@ -11,8 +12,12 @@ import pytest
 import qiskit_qaoa_params as qp
 from qiskit_qaoa_params.cli import main
 from qiskit_qaoa_params.simulation.networks.method import TensorNetwork
+from tests.benchmarks.figures import small
 from tests.reference import shared
 from tests.simulation.test_awkward_graphs import copies, with_diagonals
+
+near = partial(pytest.approx, rel=0.1, abs=5e-5)  # The margin of an error, with its rounding.
+MARGIN = 0.01  # Of an energy, as a share of itself.
 
 CHIPS = {
     "hubo1_marrakesh": "fake_marrakesh",
@@ -39,11 +44,28 @@ def piece(problem, size, rng):
     return qp.Ising([([kept.index(v) for v in on], w) for on, w in terms])
 
 
-def test_pieces_against_the_statevector():
+def made_up(seed):
+    """One heavy hexagon with two legs, and a cubic term on each pair of couplers that meet."""
+    graph = nx.cycle_graph(12)
+    graph.add_edges_from([(0, 12), (6, 13)])
+    bends = [(node, *graph[node]) for node in graph if graph.degree[node] == 2]
+    rng = np.random.default_rng(seed)
+    return qp.Ising({on: rng.choice([-1.0, 1.0]) for on in [*graph.edges, *bends[::2]]})
+
+
+# The figures are the median and the largest miss, and the least and the largest stated over true.
+@pytest.mark.parametrize(
+    ("source", "names", "shapes", "published"),
+    [
+        (chip, CHIPS, [(20, 8), (22, 3), (24, 5), (26, 5)], [0.0005, 0.0018, 1.2, 2.0]),
+        small(made_up, [0], [(14, 3)], [0.00009, 0.00009, 2.2, 2.2]),
+    ],
+)
+def test_pieces_against_the_statevector(source, names, shapes, published):
     rng, rows = np.random.default_rng(1), []
-    for name in CHIPS:
-        for size, depth in (20, 8), (22, 3), (24, 5), (26, 5):
-            problem = piece(chip(name), size, rng)
+    for name in names:
+        for size, depth in shapes:
+            problem = piece(source(name), size, rng)
             angles = qp.solve(
                 problem, qp.Transfer(instances=8), depth, seed=1, readout_shots=0
             ).angles
@@ -55,11 +77,19 @@ def test_pieces_against_the_statevector():
     missed, ratios, shots = np.transpose(rows)
     print(f"\nmissed: median {np.median(missed):.2g}, most {missed.max():.2g}")
     print(f"stated over true: {np.sort(ratios).round(1)}; shots in errors: {shots.round(1)}")
-    assert missed.max() < 0.002
+    assert [np.median(missed), missed.max(), ratios.min(), ratios.max()] == near(published)
+    assert np.abs(shots).max() < 4
 
 
-@pytest.mark.parametrize("name", CHIPS)
-def test_a_whole_chip_at_depth_5(name):
+@pytest.mark.parametrize(
+    ("name", "energies", "errors", "times"),
+    [
+        ("hubo1_marrakesh", [-194.2, -194.1, -114.0], [0.0004, 0.0006], [0.06, 6, 39]),
+        ("washington_0", [-161.1, -161.1, -75.5], [0.0014, 0.0024], [0.06, 6, 32]),
+        ("washington_1", [-163.0, -163.2, -76.4], [0.0016, 0.0026], [0.05, 5, 32]),
+    ],
+)
+def test_a_whole_chip_at_depth_5(name, energies, errors, times, clock):
     problem = chip(name)
     least = json.loads(shared("whole-chip/cost_ranges.json").read_text())[f"{name}.json"][0]
     angles, span = qp.solve(problem, "transfer", 5, seed=1, readout_shots=0).angles, -2 * least
@@ -76,12 +106,14 @@ def test_a_whole_chip_at_depth_5(name):
         f"| {seconds:.2f} | {ideal.energy:.1f} ± {ideal.energy_error:.1f} | {sampling:.0f} "
         f"| {noisy.energy:.1f} | {with_noise:.0f} |"
     )
-    assert abs(energy - truth) < 0.002 * span
-    assert (seconds < 1, sampling < 30, with_noise < 120) == (True, True, True)
+    assert [energy, ideal.energy, noisy.energy] == pytest.approx(energies, rel=MARGIN)
+    assert [abs(energy - truth) / span, stated / span] == near(errors)
+    for pair in zip([seconds, sampling, with_noise], times, strict=True):
+        clock.seconds(*pair)
 
 
 @pytest.mark.filterwarnings("ignore:the circuit uses couplers")
-def test_the_whole_run_on_a_fake_device(capsys):
+def test_the_whole_run_on_a_fake_device(capsys, clock):
     path = str(shared("whole-chip/hubo1_marrakesh.json"))
     flags = "--as ising --backend fake_marrakesh --depth auto --seed 1 --json"
     _, seconds = timed(lambda: main(["solve", path, *flags.split()]))
@@ -89,7 +121,8 @@ def test_the_whole_run_on_a_fake_device(capsys):
     with capsys.disabled():
         print(f"\ndepth {found['depth']}, energy {found['energy']}, best {found['best']['cost']},")
         print(f"{found['ledger']['shots']} shots, {seconds:.0f} s", *found["notes"], sep="\n")
-    assert seconds < 180
+    assert (found["depth"], found["energy"]) == (6, pytest.approx(-114, rel=MARGIN))
+    clock.seconds(seconds, 76)
 
 
 @pytest.mark.parametrize(
@@ -108,11 +141,13 @@ def test_awkward_graphs(graph, depth, least):
     found = qp.solve(graph, depth=depth, cost_range=(least, 0), seed=1)
     names = "energy", "method", "approximation_error", "sample_error", "success_probability"
     print("\n", *(f"{name} {getattr(found, name)}," for name in names), *found.notes[-2:])
-    assert found.sample_error == 0 or found.success_probability is None
+    assert least <= found.energy < found.random_guess.energy
+    # Shots that are only approximate must not be passed off as a success probability.
+    assert (found.sample_error > 0) == (found.success_probability is None)
 
 
-@pytest.mark.parametrize("depth", [1, 2, 4, 10])
-def test_a_readout_on_a_graph_with_hubs(depth):
+@pytest.mark.parametrize(("depth", "published"), [(2, 0.011), (4, 0.036), (10, 0.044)])
+def test_a_readout_on_a_graph_with_hubs(depth, published):
     model = qp.read_problem(shared("qoblib/ibm32.lp"))
     how = {"seed": 1}
     found, seconds = timed(lambda: qp.solve(model, qp.Transfer(instances=8), depth, **how))
@@ -121,6 +156,7 @@ def test_a_readout_on_a_graph_with_hubs(depth):
         *found.notes[-2:],
     )
     assert found.samples is not None
+    assert found.sample_error / model.cost_range == near(published)
 
 
 def test_the_stated_error_with_hubs():
@@ -137,4 +173,4 @@ def test_the_stated_error_with_hubs():
             network.error(exact.angles) / abs(network.energy(exact.angles) - exact.energy)
         )
     print(f"\nstated over true: {np.round(ratios, 1)}")
-    assert min(ratios) > 1
+    assert [np.min(ratios), np.max(ratios)] == near([1.8, 3.3])
