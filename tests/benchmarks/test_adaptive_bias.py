@@ -3,12 +3,15 @@
 import json
 
 import numpy as np
+import pytest
 
 import qiskit_qaoa_params as qp
 from qiskit_qaoa_params import analysis
 from qiskit_qaoa_params.strategies.adaptive_bias.biases import bias_gamma_unit
 from tests import reference
-from tests.benchmarks.figures import mean_and_error
+from tests.benchmarks.figures import about, mean_and_error, small
+
+MARGIN = 0.02  # Of a mean infidelity, or a share of the instances.
 
 
 def instances(clauses):
@@ -23,11 +26,8 @@ def solve_each(problems, strategy, depth, shots=None):
     ]
 
 
-def infidelity(label, results):
-    values = [1 - result.ideal.success_probability for result in results]
-    cost = np.mean([result.ledger.evaluations for result in results])
-    print(f"\n{label}: infidelity {mean_and_error(values)}, {cost:.0f} evaluations", end="")
-    return np.mean(values)
+def drawn(clauses):
+    return [qp.random_one_in_three(6, clauses // 5, seed=seed) for seed in range(2)]
 
 
 def test_the_papers_instances_keep_the_papers_ramp():
@@ -35,21 +35,30 @@ def test_the_papers_instances_keep_the_papers_ramp():
         assert {bias_gamma_unit(problem.compact()[0]) for problem in instances(clauses)} == {1}
 
 
-def test_infidelity_at_depth_8():
-    problems = instances(30)[:40]
-    assert infidelity("adaptive-bias", solve_each(problems, "adaptive-bias", 8)) < 0.25
-    assert infidelity("tqa", solve_each(problems, "tqa", 8)) > 0.6
-    assert infidelity("plain QAOA", solve_each(problems, qp.AdaptiveBias(feedback=0), 8)) > 0.6
+@pytest.mark.parametrize(
+    ("source", "count", "strategy", "shots", "infidelity", "evaluations"),
+    [
+        (instances, 40, qp.AdaptiveBias(), None, 0.090, 556),
+        (instances, 10, qp.AdaptiveBias(init="fourier"), None, 0.277, 2295),
+        (instances, 20, qp.AdaptiveBias(), 100, 0.334, 299),
+        (instances, 40, qp.AdaptiveBias(feedback=0), None, 0.833, 601),
+        small(drawn, 2, qp.AdaptiveBias(), None, 0.012, 292),
+    ],
+)
+def test_infidelity_at_depth_8(source, count, strategy, shots, infidelity, evaluations):
+    results = solve_each(source(30)[:count], strategy, 8, shots)
+    values = [1 - result.ideal.success_probability for result in results]
+    cost = np.mean([result.ledger.evaluations for result in results])
+    label = f"{strategy.init} start, feedback {strategy.feedback}, {shots=}"
+    print(f"\n{label}: infidelity {mean_and_error(values)}, {cost:.0f} evaluations")
+    assert (np.mean(values), cost) == (pytest.approx(infidelity, abs=MARGIN), about(evaluations))
 
 
-def test_infidelity_at_depth_8_from_the_fourier_start():
-    results = solve_each(instances(30)[:10], qp.AdaptiveBias(init="fourier"), 8)
-    assert infidelity("adaptive-bias, fourier", results) < 0.5
-
-
-def test_infidelity_at_depth_8_from_samples():
-    results = solve_each(instances(30)[:20], "adaptive-bias", 8, shots=100)
-    assert infidelity("adaptive-bias, 100 shots", results) < 0.5
+def test_an_annealing_ramp_mostly_fails_at_depth_8():
+    results = solve_each(instances(30)[:40], "tqa", 8)
+    values = [1 - result.ideal.success_probability for result in results]
+    print(f"\ntqa: infidelity {mean_and_error(values)}", end="")
+    assert np.mean(values) > 0.6
 
 
 def test_the_free_form_at_level_16_from_samples():
@@ -57,7 +66,7 @@ def test_the_free_form_at_level_16_from_samples():
     # The signs themselves must be optimal. A lucky shot along the way does not count.
     found = sum(result.ideal.success_probability > 0.99 for result in results)
     print(f"\nadaptive-bias-free, 100 shots: {found} of 100 ground states", end="")
-    assert found >= 90
+    assert found / 100 >= 0.98 - MARGIN
 
 
 def test_the_decision_version_at_depth_4():

@@ -3,6 +3,7 @@
 import itertools
 import json
 import time
+from functools import partial
 
 import networkx as nx
 import numpy as np
@@ -10,8 +11,11 @@ import pytest
 from qiskit import transpile
 
 import qiskit_qaoa_params as qp
+from tests.benchmarks.figures import about, small
 from tests.problems import models
 from tests.reference import shared
+
+near = partial(pytest.approx, rel=0.05, abs=0.001)  # The margin of a success probability.
 
 SEEDS = range(100, 108)
 
@@ -53,24 +57,36 @@ SCALED = {
 }
 
 
-@pytest.mark.parametrize("name", SCALED)
-def test_several_scales(name):
+@pytest.mark.parametrize(
+    ("name", "published"),
+    [
+        ("ring", [0.001, 0.379, 0.393]),
+        ("one edge of 1000", [0.002, 0.413, 0.483]),
+        ("two edges of 700", [0.004, 0.367, 0.405]),
+        ("edges of 50 and 1e5", [0.002, 0.343, 0.393]),
+        ("hard clauses", [0.008, 0.339, 0.370]),
+        ("QUBO", [0.002, 0.028, 0.043]),
+    ],
+)
+def test_several_scales(name, published):
     depth, problems = SCALED[name]
     found = {each: successes(problems, each, depth) for each in ("tqa", "transfer", "auto")}
     print(f"\n{name}:", *(f"{k} {v.mean():.3f} (least {v.min():.3f})" for k, v in found.items()))
     assert (found["auto"] >= found["transfer"]).all()
-    assert found["auto"].mean() >= (0.02 if name == "QUBO" else 0.15)
+    assert [each.mean() for each in found.values()] == near(published)
 
 
 def drawn(kind, count):
     return [kind(np.random.default_rng(seed)) for seed in range(1000, 1000 + count)]
 
 
-@pytest.mark.parametrize("kinds", [models.TUNED, models.UNSEEN], ids=["tuned", "unseen"])
-def test_how_often_the_default_penalty_is_too_light(kinds):
+@pytest.mark.parametrize(
+    ("kinds", "most"), [(models.TUNED, 10), (models.UNSEEN, 0)], ids=["tuned", "unseen"]
+)
+def test_how_often_the_default_penalty_is_too_light(kinds, most):
     unsafe = {kind.__name__: sum(map(models.is_unsafe, drawn(kind, 200))) for kind in kinds}
     print(f"\n{sum(unsafe.values())} of {200 * len(kinds)}: {unsafe}")
-    assert sum(unsafe.values()) < 0.01 * 200 * len(kinds)
+    assert sum(unsafe.values()) <= most
 
 
 def test_slack_beside_clauses():
@@ -81,12 +97,16 @@ def test_slack_beside_clauses():
         "slack, penalty × 10": [each.with_penalty(10 * each.penalty) for each in own],
     }
     found = {name: successes(group, "auto", 4).mean() for name, group in forms.items()}
+    cnots, unsafe = [], []
     for name, group in forms.items():
         circuits = [qp.qaoa_circuit(each, angles=qp.Angles([0.3], [0.2])) for each in group]
         gates = [transpile(each, basis_gates=["cx", "u"]).count_ops()["cx"] for each in circuits]
         print(f"\n{name}: success {found[name]:.3f}, CNOTs a layer {np.mean(gates):.0f},")
-        print(f"infeasible cheapest in {sum(map(models.is_unsafe, group))} of {len(group)}")
-    assert found["clauses"] > found["slack"] > found["slack, penalty × 10"]
+        cnots.append(np.mean(gates))
+        unsafe.append(sum(map(models.is_unsafe, group)))
+        print(f"infeasible cheapest in {unsafe[-1]} of {len(group)}")
+    assert list(found.values()) == near([0.322, 0.078, 0.021])
+    assert (unsafe, cnots) == ([0, 11, 1], about([270, 126, 126]))
 
 
 def test_portfolios():
@@ -100,35 +120,39 @@ def test_portfolios():
         found[f"penalty × {factor}"] = successes(penalised, "auto", 6)
     for name, values in found.items():
         print(f"\n{name}: {values.mean():.3f}, from {values.min():.3f} to {values.max():.3f}")
-    assert found["xy"].mean() >= 0.08
+    assert [each.mean() for each in found.values()] == near(
+        [0.375, 0.130, 0.048, 0.070, 0.054, 0.044, 0.023]
+    )
 
 
 @pytest.mark.parametrize(
-    "name",
+    ("name", "success", "published_seconds"),
     [
-        "farm",
-        "mammalia-kangaroo-interactions",
-        "johnson8-2-4",
-        "ibm32",
-        "karate",
-        "aves-sparrow-social",
+        ("farm", 0.654, 7),
+        ("mammalia-kangaroo-interactions", 0.839, 9),
+        ("johnson8-2-4", 0.360, 107),
+        ("ibm32", None, 12),
+        ("karate", None, 4),
+        ("aves-sparrow-social", None, 6),
     ],
 )
-def test_independent_sets(name):
+def test_independent_sets(name, success, published_seconds, clock):
     optimum = json.loads(shared("qoblib/optima.json").read_text())["instances"][name]["optimum"]
     start = time.perf_counter()
     result = qp.solve(qp.read_problem(shared(f"qoblib/{name}.lp")), depth=10, seed=1)
+    seconds = time.perf_counter() - start
     print(f"\n{name}: {result.best.facts} of {optimum}, success {result.success_probability},")
-    print(f"penalty {result.problem.penalty}, {time.perf_counter() - start:.0f} s")
+    print(f"penalty {result.problem.penalty}, {seconds:.0f} s")
     assert result.best.facts["feasible"]
-    if result.problem.num_variables <= 17:
-        assert result.best.facts["objective"] == optimum
-        assert result.success_probability >= 0.4
+    assert result.best.facts["objective"] == optimum
+    assert result.success_probability == near(success)
+    clock.seconds(seconds, published_seconds)
 
 
-def test_knapsacks():
+@pytest.mark.parametrize(("count", "published"), [(20, [13, 33]), small(2, [33, 45])])
+def test_knapsacks(count, published):
     gains = []
-    for rng in map(np.random.default_rng, range(100, 120)):
+    for rng in map(np.random.default_rng, range(100, 100 + count)):
         weights, values = rng.integers(1, 9, 7), rng.integers(1, 20, 7)
         room = ("room", dict(enumerate(weights)), None, weights.sum() // 2)
         worth = {(k,): value for k, value in enumerate(values)}
@@ -136,4 +160,4 @@ def test_knapsacks():
         result = qp.solve(model, depth=4, seed=1)
         gains.append(result.success_probability / result.random_guess.success_probability)
     print(f"\nover guessing: least, median, most {np.quantile(gains, [0, 0.5, 1]).round(1)}")
-    assert np.median(gains) > 2
+    assert np.quantile(gains, [0, 0.5]) == near(published)

@@ -1,8 +1,14 @@
 """The figures of docs/reference/benchmarks/papers.md."""
 
+from functools import partial
+
 import numpy as np
+import pytest
 
 import qiskit_qaoa_params as qp
+from tests.benchmarks.figures import about, small
+
+near = partial(pytest.approx, abs=0.005)  # The margin of a normalised energy.
 
 GRAPHS = [qp.random_barabasi_albert(10, seed=seed) for seed in range(20)]
 
@@ -13,18 +19,28 @@ def normalised_energy(label, strategy, graphs=GRAPHS, **how):
     quartiles = np.percentile(energies, [25, 50, 75])
     jobs = np.median([result.ledger.jobs for result in results])
     print(f"\n{label}: quartiles {quartiles.round(3)}, median jobs {jobs:.0f}")
-    return quartiles[1]
+    return quartiles[1], jobs
 
 
 def test_exact_values():
-    homotopy = normalised_energy("homotopy", qp.Homotopy())
-    trajectories = normalised_energy("trajectories", qp.Trajectories())
-    random = normalised_energy("random-start", qp.RandomStart(tolerance=1e-5))
-    assert normalised_energy("tqa", qp.TQA()) < homotopy <= 0.05
-    assert homotopy < min(trajectories, random)
+    homotopy, jobs = normalised_energy("homotopy", qp.Homotopy())
+    assert (homotopy, jobs) == (near(0.035), about(632))
+    assert normalised_energy("tqa", qp.TQA()) == (near(0.021), about(32))
+    assert homotopy < normalised_energy("trajectories", qp.Trajectories())[0]
+    assert homotopy < normalised_energy("random-start", qp.RandomStart(tolerance=1e-5))[0]
 
 
-def test_sampled_values():
+@pytest.mark.parametrize(
+    ("name", "count", "energy", "jobs"),
+    [
+        ("homotopy", 5, 0.036, 17),
+        ("trajectories", 5, 0.068, 24),
+        ("bilinear", 5, 0.033, 23),
+        ("itlw", 5, 0.035, 23),
+        ("layerwise", 5, 0.097, 23),
+        small("homotopy", 1, 0.028, 17),
+    ],
+)
+def test_sampled_values(name, count, energy, jobs):
     how = {"evaluator": qp.BuiltinEvaluator(shots=100), "max_shots": 20_000}
-    for name in ("homotopy", "trajectories", "bilinear", "itlw", "layerwise"):
-        assert normalised_energy(name, name, GRAPHS[:5], **how) < 0.2
+    assert normalised_energy(name, name, GRAPHS[:count], **how) == (near(energy), about(jobs))

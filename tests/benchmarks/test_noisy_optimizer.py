@@ -1,6 +1,6 @@
 """The figures of docs/reference/benchmarks/strategies.md."""
 
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 import pytest
@@ -8,7 +8,10 @@ from qiskit_aer.noise import NoiseModel, depolarizing_error
 from qiskit_aer.primitives import SamplerV2
 
 import qiskit_qaoa_params as qp
-from tests.benchmarks.figures import mean_and_error
+from tests.benchmarks.figures import about, mean_and_error, small
+
+near = partial(pytest.approx, abs=0.02)  # The margin of a share of the success on exact values.
+RATIO_MARGIN = 0.005  # Of an approximation ratio.
 
 FAMILIES = {
     "3-SAT": lambda seed: qp.random_sat(12, 72, seed=seed),
@@ -44,38 +47,32 @@ def measure(strategy, family="3-SAT", depth=12, max_shots=20_000, instances=10, 
     return fraction, jobs
 
 
-def test_the_model_nears_exact_values():
-    fraction, jobs = measure(qp.AdiabaticPassage, instances=100)
-    assert fraction >= 0.93
-    assert jobs <= 40
-
-
-@pytest.mark.parametrize("optimizer", ["spsa", "cobyla"])
-def test_the_other_optimizers(optimizer):
-    assert measure(qp.AdiabaticPassage, instances=100, optimizer=optimizer)[0] > 0.3
+@pytest.mark.parametrize(
+    ("optimizer", "share", "jobs"),
+    [("auto", 0.958, 16), ("spsa", 0.633, 32), ("cobyla", 0.483, 46)],
+)
+def test_the_optimizers(optimizer, share, jobs):
+    found = measure(qp.AdiabaticPassage, instances=100, optimizer=optimizer)
+    assert found == (near(share), about(jobs))
 
 
 @pytest.mark.parametrize(
-    ("family", "depth", "max_shots", "least"),
+    ("strategy", "family", "depth", "max_shots", "share", "jobs"),
     [
-        ("3-SAT", 12, 5000, 0.7),
-        ("3-SAT", 12, 200_000, 0.93),
-        ("3-SAT", 4, 20_000, 0.87),
-        ("3-SAT", 24, 20_000, 0.8),
-        ("Barabási–Albert", 8, 20_000, 0.8),
-        ("weighted G(n, p)", 8, 20_000, 0.8),
-        ("spin glass", 8, 20_000, 0.8),
+        (qp.AdiabaticPassage, "3-SAT", 12, 5000, 0.72, 5),
+        (qp.AdiabaticPassage, "3-SAT", 12, 200_000, 0.94, 25),
+        small(qp.AdiabaticPassage, "3-SAT", 4, 20_000, 0.98, 16),
+        (qp.AdiabaticPassage, "3-SAT", 24, 20_000, 0.88, 16),
+        (qp.AdiabaticPassage, "Barabási–Albert", 8, 20_000, 0.95, 16),
+        (qp.AdiabaticPassage, "weighted G(n, p)", 8, 20_000, 0.96, 16),
+        (qp.AdiabaticPassage, "spin glass", 8, 20_000, 0.94, 16),
+        (qp.QAA, "3-SAT", 12, 20_000, 1.00, 13),
+        (qp.TQA, "3-SAT", 12, 20_000, 0.94, 17),
+        (qp.Interp, "3-SAT", 12, 20_000, 0.94, 22),
     ],
 )
-def test_other_problems_depths_and_budgets(family, depth, max_shots, least):
-    assert measure(qp.AdiabaticPassage, family, depth, max_shots)[0] >= least
-
-
-@pytest.mark.parametrize("strategy", [qp.QAA, qp.TQA, qp.Interp])
-def test_other_strategies(strategy):
-    fraction, jobs = measure(strategy)
-    assert fraction >= 0.8
-    assert jobs <= 40
+def test_the_model_elsewhere(strategy, family, depth, max_shots, share, jobs):
+    assert measure(strategy, family, depth, max_shots) == (near(share), about(jobs))
 
 
 def test_under_depolarising_noise():
@@ -92,5 +89,5 @@ def test_under_depolarising_noise():
     start, measured, ideal, best = np.mean(rows, axis=0)
     print(f"\nratio: start {start:.3f}, learned {ideal:.3f}, exact values {best:.3f}", end="")
     print(f"; measured with the noise {measured:.3f}", end="")
-    assert measured < ideal
-    assert ideal - start > 0.8 * (best - start)
+    published = 0.867, 0.873, 0.911, 0.915
+    assert (start, measured, ideal, best) == pytest.approx(published, abs=RATIO_MARGIN)
