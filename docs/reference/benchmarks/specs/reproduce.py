@@ -14,6 +14,7 @@ import lee
 import sud
 import wu_chen
 import yu
+from scipy.stats import gmean
 from tables import panels, show, study
 
 from qiskit_qaoa_params.analysis import plots
@@ -47,6 +48,9 @@ def phases(out: Path) -> None:
         for ax, metric in zip(row, ("success_probability", "approximation_ratio"), strict=True):
             show(f"{group}: {metric}", own, "phase", "depth", metric, 4)
             plots.by_depth(own, metric, ax=ax).set_title(group)
+    # A formula whose optimum was never drawn counts as half a shot.
+    formulas = runs[runs.group == "3-SAT"].assign(p=runs.success_probability.clip(1 / 16_000))
+    show("3-SAT: geometric mean of the success", formulas, "phase", "depth", "p", 4, gmean)
     for ax in axes.flat[[0, 2, 3]]:
         ax.get_legend().remove()
     figure.savefig(out / "phases.png", dpi=100)

@@ -25,7 +25,7 @@ def show(title: str, runs: pd.DataFrame, rows, columns, value: str, digits: int,
     def cell(values: pd.Series) -> str:
         if how == "error":
             return f"{values.mean():,.{digits}f} ± {values.sem():,.{digits}f}"
-        return f"{values.agg(how):,.{digits}f}"
+        return f"{(how(values) if callable(how) else values.agg(how)):,.{digits}f}"
 
     table = runs.pivot_table(value, rows, columns, cell).fillna("").reset_index()
     lines = [list(table), ["---"] * table.shape[1], *table.itertuples(index=False)]
