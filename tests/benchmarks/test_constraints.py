@@ -145,7 +145,7 @@ def test_independent_sets(name, success, published_seconds, clock):
     print(f"penalty {result.problem.penalty}, {seconds:.0f} s")
     assert result.best.facts["feasible"]
     assert result.best.facts["objective"] == optimum
-    assert result.success_probability == near(success)
+    assert result.success_probability == (near(success) if success else None)
     clock.seconds(seconds, published_seconds)
 
 

@@ -165,8 +165,8 @@ def test_the_stated_error_with_hubs():
         couplings = qp.read_problem(shared(f"qoblib/{name}.lp")).terms.products
         graph = nx.Graph(on for on, _ in couplings if len(on) == 2)
         hub = max((node for node in graph if graph.degree[node] <= 12), key=graph.degree)
-        near = [node for layer in nx.bfs_layers(graph, hub) for node in layer][:20]
-        model = qp.independent_set(graph.subgraph(near))
+        nearest = [node for layer in nx.bfs_layers(graph, hub) for node in layer][:20]
+        model = qp.independent_set(graph.subgraph(nearest))
         exact = qp.solve(model, qp.Transfer(instances=8), depth, seed=1, readout_shots=0)
         network = TensorNetwork(model, 2)
         ratios.append(
