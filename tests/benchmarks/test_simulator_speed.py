@@ -129,7 +129,7 @@ def test_two_threads_beside_a_busy_neighbour(size, published, clock):
             neighbour.kill()
 
 
-def test_the_readmes_first_command_from_a_cold_cache(tmp_path, clock):
+def test_a_first_solve_from_a_cold_cache(tmp_path, clock):
     command = [sys.executable, "-m", "qiskit_qaoa_params", "solve", "tutorials/data/example.cnf"]
     how = {"cwd": reference.ROOT, "env": os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}}
     for cache, published in ("cold", 6.0), ("warm", 1.9):
