@@ -4,20 +4,20 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from qiskit_qaoa_params.errors import InputError, excerpt, warn
 from qiskit_qaoa_params.problems.constrained import libraries
-from qiskit_qaoa_params.problems.maxcut import MaxCut, payload_weight
+from qiskit_qaoa_params.problems.maxcut import MaxCut, payload_weight, warn_of_unread
 from qiskit_qaoa_params.problems.polynomials import Ising, Qubo
 from qiskit_qaoa_params.problems.problem import Problem
 from qiskit_qaoa_params.problems.sat import Sat
 
 # Relative to the largest coefficient. Operator algebra leaves residues of about this size.
 _ROUNDING = 1e-14
-_EDGE_COLUMNS = {"source", "target", "from", "to", "weight", "w"}
+_EDGE_COLUMNS = ({"source", "target"}, {"from", "to"}, {"u", "v"}, {"i", "j"}, {"row", "col"})
 
 
 def as_problem(source: Any) -> Problem:
@@ -39,7 +39,7 @@ def as_problem(source: Any) -> Problem:
     if _is_operator_and_offset(source):
         return _from_operator(*source)
     if is_graph(source):
-        maxcut, node_weights = from_graph(source)
+        maxcut, node_weights = from_graph(source, "edges")
         if node_weights:
             warn("the weights of nodes play no part in MaxCut; independent_set(graph) uses them")
         return maxcut
@@ -121,28 +121,32 @@ def is_graph(source: Any) -> bool:
     return _is(source, "networkx", "Graph") or _is(source, "rustworkx", "PyGraph", "PyDiGraph")
 
 
-def from_graph(graph: Any) -> tuple[MaxCut, dict[int, Any]]:
-    """Return MaxCut on such a graph, and the ``weight`` of each variable whose node has one."""
+def from_graph(graph: Any, weighed: Literal["nodes", "edges"]) -> tuple[MaxCut, dict[int, Any]]:
+    """Return MaxCut on such a graph, and the ``weight`` of each variable whose node has one.
+
+    ``weighed`` says whose weights the caller uses, and so would miss under another name.
+    """
     if _is(graph, "networkx", "Graph"):
         _refuse_directed(graph.is_directed())
         payloads, label_of = dict(graph.nodes(data=True)), {node: node for node in graph}
-        edges = graph.edges(data="weight", default=1.0)
+        edges = list(graph.edges(data=True))
     else:
         _refuse_directed(_is(graph, "rustworkx", "PyDiGraph"))
         payloads = dict(zip(graph.node_indices(), graph.nodes(), strict=True))
         names = {each for each in graph.nodes() if isinstance(each, Hashable) and each is not None}
         label_of = payloads if len(names) == len(payloads) else {node: node for node in payloads}
-        edges = ((u, v, payload_weight(payload)) for u, v, payload in graph.weighted_edge_list())
+        edges = list(graph.weighted_edge_list())
     if not label_of:
         raise InputError("the graph has no nodes")
     variable, labels = numbered(label_of)
-    edges = ((variable[u], variable[v], weight) for u, v, weight in edges)
+    warn_of_unread(weighed, payloads.values() if weighed == "nodes" else (e[2] for e in edges))
+    rows = ((variable[u], variable[v], payload_weight(payload)) for u, v, payload in edges)
     weights = {
         variable[node]: payload["weight"]
         for node, payload in payloads.items()
         if isinstance(payload, Mapping) and "weight" in payload
     }
-    return MaxCut(edges, num_variables=len(variable), labels=labels), weights
+    return MaxCut(rows, num_variables=len(variable), labels=labels), weights
 
 
 def _refuse_directed(is_directed: bool) -> None:
@@ -205,13 +209,17 @@ def _from_frame(frame: Any) -> Qubo:
     """Rows and columns are matched by name, as text, since ``read_csv`` makes a header text."""
     rows, columns = list(map(str, frame.index)), list(map(str, frame.columns))
     names = frame.index.tolist()
-    is_edge_table = bool(_EDGE_COLUMNS & set(map(str.lower, columns)))
-    if names == list(range(len(columns))) and set(rows) != set(columns) and not is_edge_table:
-        rows, names = columns, frame.columns.tolist()  # Only the columns are named.
+    advice = "for a table of edges, give networkx.from_pandas_edgelist(frame, ..., edge_attr=True)"
+    if names == list(range(len(columns))) and set(rows) != set(columns):
+        doubt = f"if it is a matrix, give frame.set_axis(frame.columns); {advice}"
+        if any(pair <= set(map(str.lower, columns)) for pair in _EDGE_COLUMNS):
+            raise InputError(f"the columns {excerpt(columns)} look like a list of terms: {doubt}")
+        warn(f"the DataFrame is read as a QUBO matrix, but its rows have no names: {doubt}")
+        rows, names = columns, frame.columns.tolist()
     if sorted(rows) != sorted(set(columns)) or len(rows) != len(columns):
         raise InputError(
-            "a DataFrame is read as a QUBO matrix, so its rows and its columns must name the same "
-            "variables, once each; for a table of edges, give networkx.from_pandas_edgelist(frame)"
+            f"a DataFrame is read as a QUBO matrix, so its rows and its columns must name the same "
+            f"variables, once each; {advice}"
         )
     if frame.isna().any(axis=None):
         raise InputError("the DataFrame has empty cells; if they mean 0, give frame.fillna(0)")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +13,8 @@ from qiskit_qaoa_params.errors import InputError, excerpt, warn
 from qiskit_qaoa_params.problems import checks
 from qiskit_qaoa_params.problems.problem import Problem
 from qiskit_qaoa_params.problems.terms import Motif, ZProduct
+
+_NAMING = ("id", "label", "name", "__networkx_node__")
 
 
 class Edge(NamedTuple):
@@ -47,6 +49,7 @@ class MaxCut(Problem):
     ) -> None:
         is_mapping, is_array = isinstance(edges, Mapping), isinstance(edges, np.ndarray)
         if isinstance(edges, Mapping):
+            warn_of_unread("edges", edges.values())
             edges = [_weighted(edge, payload) for edge, payload in edges.items()]
         rows = list(map(_checked_row, edges))
         ends, labels = checks.by_number([row[:2] for row in rows], labels)
@@ -89,6 +92,33 @@ def payload_weight(payload: Any) -> Any:
     if isinstance(payload, Mapping):
         return payload.get("weight", 1.0)
     return 1.0 if payload is None else payload
+
+
+def warn_of_unread(
+    items: str, payloads: Iterable[Any], report: Callable[[str], None] = warn
+) -> None:
+    """Warn where nodes or edges have no ``weight``, but a number that may be meant as one."""
+    names = dict.fromkeys(
+        name
+        for payload in payloads
+        if isinstance(payload, Mapping) and "weight" not in payload
+        for name, value in payload.items()
+        if name not in _NAMING and _is_number(value)
+    )
+    if names:
+        report(
+            f"{items} with no attribute named weight weigh 1; to use one of "
+            f"{excerpt(list(names))}, name it weight"
+        )
+
+
+def _is_number(value: Any) -> bool:
+    """Some files hold every attribute as text."""
+    try:
+        float(value)
+    except (TypeError, ValueError, OverflowError):
+        return False
+    return not isinstance(value, bool)
 
 
 def _weighted(edge: Any, payload: Any) -> tuple[Any, ...]:

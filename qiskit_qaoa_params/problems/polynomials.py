@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence, Set
 from numbers import Integral
 from typing import Any, Self
@@ -13,6 +14,8 @@ from qiskit_qaoa_params.problems.terms import Clause, Motif, ZProduct, as_produc
 
 # Above this order a product of bits stays one clause, rather than 2^order products of Z.
 _MAX_EXPANDED_ORDER = 4
+_PAULI_TEXT = re.compile(r"[+-]?([IXYZ]{2,}|[iz]{2,}|([IXYZ]_?\d+[\s*]*){2,})")
+_TUPLE_TEXT = re.compile(r"[(\[{].*[)\]}]|[\w'\"]+\s*[,*].*|\d+(\s+\d+)+")
 
 
 class _Polynomial(Problem):
@@ -74,12 +77,25 @@ class Qubo(_Polynomial):
             yield as_products(all_true) if is_short else (all_true,)
 
 
+def _checked_name(key: str) -> str:
+    if _PAULI_TEXT.fullmatch(key.strip()):
+        advice = "a Pauli string: give solve a SparsePauliOp, or write Z₀Z₁ as the key (0, 1)"
+    elif _TUPLE_TEXT.fullmatch(key.strip()):
+        advice = "several variables as text: give a tuple such as (0, 1), without quotes"
+    else:
+        return key
+    raise InputError(
+        f"the key {excerpt(key)} looks like {advice}. "
+        f"If it names one variable, write ({excerpt(key)},)"
+    )
+
+
 def _checked_pair(pair: Any) -> tuple[tuple[Any, ...], float]:
     if not hasattr(pair, "__len__") or len(pair) != 2:
         raise InputError(f"a term is (variables, weight), not {excerpt(pair)}")
     variables, weight = pair
     if isinstance(variables, str):  # One name, not its letters.
-        variables = (variables,)
+        variables = (_checked_name(variables),)
     elif isinstance(variables, Set) and not all(isinstance(each, Integral) for each in variables):
         variables = sorted(variables, key=str)  # A set of strings has another order in each run.
     elif not isinstance(variables, Iterable):

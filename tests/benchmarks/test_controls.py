@@ -128,7 +128,8 @@ def rounds(name, cases):
     for side, each in ("device", ratios), ("control", controls):
         optimal = np.isclose(each, 1).sum()
         print(
-            f"\n{name}, {side}: median {np.median(each):.4f}, least {min(each):.4f}, {optimal} optimal"
+            f"\n{name}, {side}: median {np.median(each):.4f}, least {min(each):.4f}, "
+            f"{optimal} optimal"
         )
     print(dict(verdicts))
     return np.median(ratios)

@@ -171,7 +171,6 @@ FRAME = pd.Series(Q).unstack().reindex(index=list("mkz"), columns=list("zmk")).f
         qp.Qubo(Q, labels="zkm"),
         dimod.QuadraticModel.from_bqm(BQM),
         FRAME,
-        FRAME[list("mkz")].reset_index(drop=True),
     ],
 )
 def test_named_variables(source):
@@ -199,6 +198,7 @@ def test_a_quadratic_model_with_integers():
     ("frame", "cause"),
     [
         (pd.DataFrame([[0, 1, 2], [1, 2, 1], [0, 2, 1]], columns=["u", "v", "weight"]), "of edges"),
+        (pd.DataFrame({"i": [0, 1, 0], "j": [0, 1, 1], "q": [-1, -2, 3]}), "set_axis.*of edges"),
         (FRAME.rename(columns={"z": "y"}), "the same variables"),
         (FRAME.replace(0, np.nan), "empty cells"),
     ],

@@ -17,6 +17,7 @@ from qiskit_qaoa_params.formats.text.source import Source
 from qiskit_qaoa_params.problems import Problem
 from qiskit_qaoa_params.problems.checks import check_limits, checked_weight, hashable
 from qiskit_qaoa_params.problems.convert import numbered
+from qiskit_qaoa_params.problems.maxcut import warn_of_unread
 
 GRAPHML = re.compile(rb"<(\w+:)?graphml[\s>]")
 GML = re.compile(rb"(?m)^\s*graph\s*\[")
@@ -64,7 +65,7 @@ def _json_graph(data: dict[str, Any]) -> Any:
 
     if "elements" in data:
         nodes, edges = ([each["data"] for each in data["elements"][k]] for k in ("nodes", "edges"))
-        nodes = [node | {"id": node.get("value", node["id"])} for node in nodes]
+        nodes = [node | {"id": node.get("value", node["id"]), "value": None} for node in nodes]
         data = data | {"nodes": nodes, "links": edges}
     elif "adjacency" in data:
         nodes = [node | {"id": hashable(node["id"])} for node in data["nodes"]]
@@ -123,6 +124,7 @@ def _problem(source: Source, notes: Notes, parsed: Any, label_of: dict[Any, Any]
         if weight is None and key:
             source.warn(SOME_WEIGHTS_MISSING)
         graph.add(variable[label_of[u]], variable[label_of[v]], _weight(weight))
+    unweighted = []
     for node, attributes in parsed.nodes(data=True):
         given = parsed.graph.get("node_default", {}) | attributes
         weight = next((value for name, value in given.items() if name.lower() == "weight"), None)
@@ -130,6 +132,10 @@ def _problem(source: Source, notes: Notes, parsed: Any, label_of: dict[Any, Any]
             graph.node_weights[variable[label_of[node]]] = _weight(weight)
         elif weight is not None:
             source.warn(NODE_WEIGHTS_UNUSED)
+        elif notes.kind == "independent-set":
+            unweighted.append(given)
+    # Not used, since a node's "value" is as often its community, or its id.
+    warn_of_unread("nodes", unweighted, source.warn)
     if parsed.is_directed():
         source.warn("the graph is directed; each arc is read as an edge, and opposite ones add up")
     return graph.as_problem(source, notes.kind)

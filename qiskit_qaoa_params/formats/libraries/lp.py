@@ -25,6 +25,9 @@ _BINARY_SECTION = re.compile(
     rb"(?ims)^[ \t]*bin(?:ary|aries)?(?=\s)(?!\s*[:<>=+-])(.*?)"
     rb"(?=^[ \t]*(?:gen(?:erals?)?|integers?|semi(?:s|-continuous)?|sos|bounds?|end)(?!\S))"
 )
+_MISSED_HEADING = re.compile(
+    rb"(?i)(?<!\S)(?:gen(?:s|erals?)?|int(?:s|egers?)?|(?P<semi>semi(?:s|-continuous)?))(?!\S)"
+)
 
 
 def read(source: Source, notes: Notes) -> Problem:
@@ -37,6 +40,7 @@ def read(source: Source, notes: Notes) -> Problem:
     text = re.sub(rb"(?i)\A(\s*m..imi)se\b", rb"\1ze", text)
     # HiGHS allows no bracket in a name, so each index goes through it as hexadecimal digits.
     text = _INDEX.sub(lambda index: b"~i%b~" % index[0].hex().encode(), text)
+    text = _BINARY_SECTION.sub(_with_headings, text)
     model = highs.parse(text, "LP", source, notes, _restored)
     binaries = b" ".join(_BINARY_SECTION.findall(text)).decode().split()
     _narrow_binaries(model.lp_, set(map(_restored, binaries)), source)
@@ -45,6 +49,19 @@ def read(source: Source, notes: Notes) -> Problem:
 
 def _restored(text: str) -> str:
     return _ESCAPED.sub(lambda index: bytes.fromhex(index[1]).decode(errors="replace"), text)
+
+
+def _with_headings(binaries: re.Match[bytes]) -> bytes:
+    """HiGHS takes ``Int``, or a heading within a line, for one more binary variable.
+
+    That unused variable stays, since saved results recognise a model by its variables.
+    """
+    names = set(re.split(rb"[\s+\-*^<>=\[\]]+[\d.]*", binaries.string[: binaries.start()]))
+    for word in _MISSED_HEADING.finditer(section := binaries[0]):
+        if word[0] not in names:
+            heading = b"\nSemi\n" if word["semi"] else b"\nGeneral\n"
+            return section[: word.end()] + heading + section[word.end() :]
+    return section
 
 
 def _narrow_binaries(lp: Any, binaries: set[str], source: Source) -> None:

@@ -12,9 +12,10 @@ from qiskit_qaoa_params.problems import Problem
 
 MARK = re.compile(rb"(?m)^ROWS[ \t]*\n\s*[NLGE]\s")
 
-_SENSE = re.compile(rb"(?im)^[ \t]*OBJSEN(?:SE|S)?\s+(\S+)[ \t]*\n")
+_SENSE = re.compile(rb"(?im)^[ \t]*OBJSEN\w*+(?:[\s:=]|[$*].*+)*+(\S*).*\n")
+_ENTRY = re.compile(rb"[ \t]*\S+[ \t]+\S+[ \t]+[-+.\d]")
 _PULP_MAXIMISES = re.compile(rb"(?im)^\*SENSE:MAX")
-_NAME = re.compile(rb"(?im)^[ \t]*OBJNAME\s+(\S.*?)[ \t]*\n")
+_NAME = re.compile(rb"(?im)^[ \t]*OBJNAME\s+(\S.*?)(?:[ \t]+[$*].*)?[ \t]*\n")
 _ROWS = re.compile(rb"(?ms)^[ \t]*ROWS[ \t]*\n(.*?)^[ \t]*COLUMNS")
 _FREE_ROW = re.compile(rb"(?m)^[ \t]*N[ \t]+(\S.*?)[ \t]*\n")
 
@@ -24,18 +25,33 @@ def read(source: Source, notes: Notes) -> Problem:
     if not re.search(rb"(?m)^\s*ENDATA", text := highs.plain_text(source.data)):
         raise InputError("an MPS file ends with a line 'ENDATA'; this one may be cut short")
     text = _with_objective_first(re.sub(rb"(?m)^\*.*\n", b"", text), source)
-    text = _with_plain_sense(text, bool(_PULP_MAXIMISES.search(source.data)))
+    text = _with_plain_sense(text, source)
     return highs.as_model(highs.parse(text, "MPS", source, notes))
 
 
-def _with_plain_sense(text: bytes, maximize: bool) -> bytes:
+def _with_plain_sense(text: bytes, source: Source) -> bytes:
     """HiGHS passes over some spellings of the sense, and then minimises."""
-    if sense := _SENSE.search(text):
-        if not sense[1].upper().startswith((b"MIN", b"MAX")):
-            raise InputError(f"the sense is MIN or MAX, not {excerpt(sense[1].decode())}")
-        maximize |= sense[1].upper().startswith(b"MAX")
-    section = b"OBJSENSE\n    MAX\n" if maximize else b""
-    return re.sub(rb"(?m)^[ \t]*ROWS", section + b"ROWS", _SENSE.sub(b"", text), count=1)
+    rows = _ROWS.search(text)
+    senses = set()
+
+    def taken(section: re.Match[bytes]) -> bytes:
+        if rows and section.start() > rows.end() and _ENTRY.match(section[0]):
+            return section[0]  # A column may have such a name.
+        if (sense := section[1][:3].upper()) not in (b"MIN", b"MAX"):
+            raise InputError(f"the sense is MIN or MAX, not {excerpt(section[1].decode())}")
+        senses.add(sense)
+        return b""
+
+    text = _SENSE.sub(taken, text)
+    if len(senses) > 1:
+        raise InputError("the file gives the sense twice, as MIN and as MAX")
+    if _PULP_MAXIMISES.search(source.data):
+        if b"MIN" in senses:
+            source.warn("the model is minimised, as OBJSENSE says, despite the comment *SENSE:Max")
+        else:
+            senses.add(b"MAX")
+    section = b"OBJSENSE\n    MAX\n" if b"MAX" in senses else b""
+    return re.sub(rb"(?m)^[ \t]*ROWS", section + b"ROWS", text, count=1)
 
 
 def _with_objective_first(text: bytes, source: Source) -> bytes:

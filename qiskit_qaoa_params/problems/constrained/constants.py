@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from qiskit_qaoa_params.errors import InputError, excerpt
+from qiskit_qaoa_params.problems.constrained.bounds import WIDEST
 from qiskit_qaoa_params.problems.constrained.model import ConstrainedModel
 from qiskit_qaoa_params.problems.constrained.parts import (
     Constraint,
@@ -27,7 +28,7 @@ def model_with_constants(
 ) -> ConstrainedModel:
     """Return a model whose continuous variables are all fixed, by their bounds or by constraints.
 
-    One with a whole value stays, as a fixed integer. Any other is replaced by its value.
+    One whose value an integer variable may have stays, as that. Any other is replaced by its value.
 
     Args:
         variables: ``(name, lower, upper)`` for each.
@@ -40,7 +41,7 @@ def model_with_constants(
     fixed = _fixed_values(variables, rows, continuous) if continuous else {}
     if free := continuous.keys() - fixed.keys():
         raise unsupported(f"a {continuous[min(free)]} variable", variables[min(free)][0])
-    gone = {index: fixed[index] for index in continuous if fixed[index].denominator > 1}
+    gone = {j: fixed[j] for j in continuous if fixed[j].denominator > 1 or abs(fixed[j]) > WIDEST}
     place = {old: new for new, old in enumerate(j for j in range(len(variables)) if j not in gone)}
     kept = [
         (variables[j][0], int(fixed[j]), int(fixed[j])) if j in continuous else variables[j]

@@ -22,7 +22,7 @@ def independent_set(graph: Any) -> ConstrainedModel:
         graph: A ``MaxCut``, or a graph of NetworkX or rustworkx. In rustworkx a node has a weight
             if its payload is a dictionary with that key; any other payload is its name.
     """
-    found, weights = from_graph(graph) if is_graph(graph) else (graph, {})
+    found, weights = from_graph(graph, "nodes") if is_graph(graph) else (graph, {})
     if not isinstance(found, MaxCut):
         raise InputError("independent_set takes a graph; for a list of edges, give MaxCut(edges)")
     if 0 < len(weights) < found.num_variables:

@@ -48,7 +48,8 @@ def checked_variable(variable: Variable) -> Variable:
     if not (math.isfinite(lower) and math.isfinite(upper)):
         raise InputError(
             f"the integer variable {excerpt(name)} needs finite bounds, within ±2³⁰: it has no "
-            f"{'upper' if math.isfinite(lower) else 'lower'} one, and the constraints imply none"
+            f"{'upper' if math.isfinite(lower) else 'lower'} one in that range, and the "
+            f"constraints imply none"
         )
     if math.ceil(lower) > upper:
         raise InputError(
