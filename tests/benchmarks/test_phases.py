@@ -11,6 +11,9 @@ from tests.reference import shared
 
 pytestmark = pytest.mark.filterwarnings("ignore::qiskit_qaoa_params.errors.QAOAWarning")
 
+RATIO_MARGIN = 0.005
+SUCCESS_MARGIN = 0.15  # Relative: a success probability rests on about a hundred hits a run.
+
 
 def run(problem, depth, phase, shots, **backend):
     device = qp.evaluator_for("fake_fez", **backend)
@@ -34,13 +37,17 @@ def test_light_triples_the_success_on_3_sat():
             alone = [each.fields_alone for each in runs]
             success = geometric_mean([each.success_probability for each in alone])
             ratio = np.mean([each.approximation_ratio for each in alone])
+            found["fields", depth] = success, ratio
             print(f"; fields alone {success:.4f}, {ratio:.3f}", end="")
+    successes, ratios = zip(*found.values(), strict=True)
+    assert successes == pytest.approx((0.0048, 0.0058, 0.0048, 0.0184, 0.0035), rel=SUCCESS_MARGIN)
+    assert ratios == pytest.approx((0.659, 0.656, 0.637, 0.806, 0.859), abs=RATIO_MARGIN)
     assert found["light", 5][0] > 3 * max(found["full", depth][0] for depth in (1, 2, 3))
     assert found["light", 5][1] > 0.8
 
 
-@pytest.mark.parametrize("phase", ["light", "auto"])
-def test_uf50_is_rehearsed_with_noisy_shots(phase):
+@pytest.mark.parametrize(("phase", "published"), [("light", 11.5), ("auto", 11.3)])
+def test_uf50_is_rehearsed_with_noisy_shots(phase, published):
     start = time.perf_counter()
     found = run(qp.read_problem(shared("cnf/uf50-01.cnf")), 4, phase, 1000)
     print(
@@ -49,18 +56,27 @@ def test_uf50_is_rehearsed_with_noisy_shots(phase):
         f"{found.experiment.two_qubit_gates} gates, {time.perf_counter() - start:.0f} s"
     )
     assert len(found.samples) == 1000
-    assert found.energy < 15.4  # What a prototype without noise had.
+    assert found.energy == pytest.approx(published, abs=4 * found.energy_error)
+    assert found.fields_alone.energy == pytest.approx(8.8, abs=0.1)
 
 
 def test_auto_drops_the_terms_on_dead_couplers():
     graph = qp.read_problem(shared("utility/000_7_3_heavyhex_144nodes_weighted.json"))
     cuts = {phase: -run(graph, 3, phase, 1000).energy for phase in ("full", "light", "auto")}
     print("\n", cuts)
-    assert cuts["auto"] > max(37.0, cuts["full"] + 2)
+    assert cuts == pytest.approx({"full": 35.7, "light": 37.4, "auto": 38.8}, abs=0.5)
 
 
-@pytest.mark.parametrize(("size", "count"), [(8, 4), (12, 4), (16, 4), small(12, 1)])
-def test_parity_chains_against_swaps_under_noise(size, count):
+@pytest.mark.parametrize(
+    ("size", "count", "published_leads", "published_successes"),
+    [
+        (8, 4, (0.261, 0.264), (0.120, 0.130)),
+        (12, 4, (0.193, 0.187), (0.017, 0.021)),
+        (16, 4, (0.166, 0.149), (0.0035, 0.0056)),
+        small(12, 1, (0.196, 0.189), (0.021, 0.027)),
+    ],
+)
+def test_parity_chains_against_swaps_under_noise(size, count, published_leads, published_successes):
     rows = {}
     for synthesis in "swap", "chains":
         graphs = (qp.random_sk(size, seed=seed) for seed in range(count))
@@ -71,5 +87,6 @@ def test_parity_chains_against_swaps_under_noise(size, count):
         print(
             f"\n{size}, {synthesis}: {gates} gates, lead and success {np.round(rows[synthesis], 4)}"
         )
-    # This is why auto does not take chains.
-    assert size < 12 or rows["chains"][0] < rows["swap"][0]
+    leads, successes = zip(*rows.values(), strict=True)
+    assert leads == pytest.approx(published_leads, abs=RATIO_MARGIN)
+    assert successes == pytest.approx(published_successes, rel=SUCCESS_MARGIN)
