@@ -92,10 +92,19 @@ class Network:
         return Network(self.graph, tensors, self.weights[circuits], self.discarded[circuits])
 
     def _entangled(self, phases: Matrix, max_bond: int) -> Network:
-        grams = self.grams()
-        bond = min(2 * self.bond, max_bond)
-        factors = np.exp(-1j * phases[..., np.newaxis, np.newaxis] * np.outer(_SPINS, _SPINS))
-        return self.projected(*_split(grams[:, 0::2], grams[:, 1::2], factors, bond))
+        count, old, bond = len(self.weights), self.bond, min(2 * self.bond, max_bond)
+        # Merged layers come as many steps, each on few edges. The other edges keep their bonds.
+        edges = np.flatnonzero(phases.any(axis=0) | (bond < old))
+        legs = (2 * edges[:, np.newaxis] + np.arange(2)).ravel()
+        grams = self.grams()[:, legs]
+        factors = np.exp(-1j * phases[:, edges, np.newaxis, np.newaxis] * np.outer(_SPINS, _SPINS))
+        kept, discarded = np.eye(old, bond), np.zeros_like(self.discarded)
+        projectors = np.tile(kept.astype(complex), (count, 2 * self.graph.num_edges, 2, 1, 1))
+        weights = self.weights @ kept
+        projectors[:, legs], weights[:, edges], discarded[:, edges] = _split(
+            grams[:, 0::2], grams[:, 1::2], factors, bond
+        )
+        return self.projected(projectors, weights, discarded)
 
     def projected(self, projectors: Tensor, weights: Matrix, discarded: Matrix) -> Network:
         """Return the network on new bonds, given a matrix by circuit, leg and bit."""

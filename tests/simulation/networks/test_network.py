@@ -3,8 +3,12 @@
 import numpy as np
 import pytest
 import rustworkx as rx
+from qiskit import QuantumCircuit
+from qiskit.quantum_info import Pauli, Statevector, random_unitary
 
 import qiskit_qaoa_params as qp
+from qiskit_qaoa_params.simulation.networks.beliefs import Beliefs
+from qiskit_qaoa_params.simulation.networks.evolution import Layer, Network
 from qiskit_qaoa_params.simulation.networks.graph import Graph
 from qiskit_qaoa_params.simulation.networks.loops import StrongCycles
 from qiskit_qaoa_params.simulation.networks.method import TensorNetwork
@@ -214,3 +218,22 @@ def test_a_slow_noisy_readout_is_cut():
     noisy = qp.evaluator_for(noise_model=qp.uniform_noise(two_qubit_error=1e-3), shots=10)
     run = Solving(lattice, "qaa-init", 6, noisy, RunOptions(max_evaluations=0))
     assert 1 < run.readout.shots < 1024
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_layers_on_some_edges_leave_the_others_exact(seed):
+    rng, size = np.random.default_rng(seed), 6
+    tree = [(int(rng.integers(node)), node) for node in range(1, size)]
+    network = Network.product(Graph(size, tree), np.ones((1, size, 2), complex))
+    circuit = QuantumCircuit(size)
+    circuit.h(range(size))
+    for _ in range(6):
+        phases = rng.normal(size=len(tree)) * (rng.random(len(tree)) < 0.5)
+        gates = [random_unitary(2, seed=rng) for _ in range(size)]
+        network = network.after(Layer(phases[None], np.array([[g.data for g in gates]])), 8)
+        for edge, phase in zip(tree, phases, strict=True):
+            circuit.rzz(2 * phase, *edge)
+        for qubit, gate in enumerate(gates):
+            circuit.unitary(gate, [qubit])
+    true = [Statevector(circuit).expectation_value(Pauli("ZZ"), edge).real for edge in tree]
+    assert Beliefs(network).correlations()[0] == pytest.approx(true, abs=1e-4)
