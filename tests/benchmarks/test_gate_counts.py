@@ -13,7 +13,7 @@ import qiskit_qaoa_params as qp
 from qiskit_qaoa_params.circuits.ansatz import SYNTHESES, Rotations
 from qiskit_qaoa_params.circuits.device import Fitter, two_qubit_cost
 from tests import reference
-from tests.benchmarks.figures import small
+from tests.benchmarks.figures import about, small
 
 
 def beside_level_3(problem, device, depth):
@@ -28,23 +28,26 @@ def beside_level_3(problem, device, depth):
 
 
 @pytest.mark.parametrize(
-    "problem",
+    ("problem", "published", "published_seconds"),
     [
-        *(qp.random_regular(size, 3, seed=1) for size in (40, 60, 80, 100)),
-        qp.random_gnp(40, 0.2, seed=1),
-        *(qp.as_problem(nx.random_regular_graph(3, size, seed=1)) for size in (40, 100)),
-        qp.as_problem(nx.gnp_random_graph(40, 0.2, seed=1)),
+        (qp.random_regular(40, 3, seed=1), (912, 112), 8.2),
+        (qp.random_regular(60, 3, seed=1), (1736, 160), 9.1),
+        (qp.random_regular(80, 3, seed=1), (2380, 164), 9.8),
+        (qp.random_regular(100, 3, seed=1), (3332, 212), 10.3),
+        (qp.random_gnp(40, 0.2, seed=1), (2228, 380), 9.5),
+        (qp.as_problem(nx.random_regular_graph(3, 40, seed=1)), (912, 112), 4.9),
+        (qp.as_problem(nx.random_regular_graph(3, 100, seed=1)), (3312, 192), 10.2),
+        (qp.as_problem(nx.gnp_random_graph(40, 0.2, seed=1)), (2272, 368), 9.4),
     ],
     ids=repr,
 )
-def test_routing_on_graphs(problem):
+def test_routing_on_graphs(problem, published, published_seconds, clock):
     theirs, ours, seconds = beside_level_3(problem, FakeFez(), 4)
     print(f"\n{problem}: Qiskit {theirs}, auto {ours}: {ours[0] / theirs[0]:.3f}, {seconds:.1f} s")
-    assert ours[1] <= theirs[1]
-    assert seconds < 30
-    if len(problem.terms.products) == 60 and 0.6 < ours[0] / theirs[0] < 0.63:
-        pytest.xfail("the 3-regular graph of 40 nodes misses the target of 0.6")
+    assert ours == about(published)
     assert ours[0] <= 0.6 * theirs[0]
+    assert ours[1] <= theirs[1]
+    clock.seconds(seconds, published_seconds)
 
 
 def test_routing_on_uf20():
@@ -54,11 +57,11 @@ def test_routing_on_uf20():
     ratio, worst = ours[:, 0].mean() / theirs[:, 0].mean(), max(ours[:, 0] / theirs[:, 0])
     print(f"\nQiskit {theirs.mean(axis=0)}, auto {ours.mean(axis=0)}, {seconds.mean():.1f} s each")
     print(f"{ratio:.3f} (worst {worst:.3f})")
-    assert ratio <= 0.45
+    assert [*ours.mean(axis=0), ratio, worst] == about([734, 287, 0.419, 0.477])
 
 
-@pytest.mark.parametrize(("device", "most"), [(None, 0.6), (FakeTorino, 0.75)])
-def test_parity_on_uf20(device, most):
+@pytest.mark.parametrize(("device", "worst_ratio"), [(None, 0.493), (FakeTorino, 0.638)])
+def test_parity_on_uf20(device, worst_ratio):
     problems = list(map(qp.read_problem, sorted(reference.shared("cnf/uf20-91").glob("*.cnf"))))
     where = {"backend": device()} if device else {"basis_gates": ["cx", "rz", "sx", "x"]}
 
@@ -75,7 +78,7 @@ def test_parity_on_uf20(device, most):
         gates, depth = each.mean(axis=0)
         ratio, worst = gates / baseline.mean(), max(each[:, 0] / baseline)
         print(f"{name:12} {gates:5.0f} gates, depth {depth:4.0f}: {ratio:.3f} (worst {worst:.3f})")
-    assert max(found["parity"][:, 0] / baseline) <= most
+    assert max(found["parity"][:, 0] / baseline) == about(worst_ratio)
 
 
 @pytest.mark.parametrize(
@@ -99,36 +102,35 @@ def test_auto_on_graphs(name, problem):
 
 
 @pytest.mark.parametrize(
-    "problem",
+    ("problem", "published"),
     [
-        qp.random_regular(800, 12, seed=1),
-        qp.random_sat(50, 218, model="uniform", seed=1),
-        qp.random_sat(1000, 4260, model="uniform", seed=1),
+        (qp.random_regular(800, 12, seed=1), 0.2),
+        (qp.random_sat(50, 218, model="uniform", seed=1), 2),
+        (qp.random_sat(1000, 4260, model="uniform", seed=1), 8),
     ],
     ids=repr,
 )
-def test_large_problems_are_quick(problem):
+def test_large_problems_are_quick(problem, published, clock):
     start = time.process_time()
     qp.qaoa_circuit(problem, 1, synthesis="parity")
     seconds = time.process_time() - start
     print(f"\n{problem}: {seconds:.2f} s")
-    assert seconds < 20
+    clock.seconds(seconds, published)
 
 
 @pytest.mark.parametrize(
-    ("file", "device", "depth", "synthesis", "most"),
+    ("file", "device", "depth", "synthesis", "published"),
     [
-        ("whole-chip/hubo1_marrakesh.json", "fake_marrakesh", 1, "auto", (352, 12)),
-        ("whole-chip/washington_0.json", "fake_washington", 1, "auto", (284, 12)),
-        ("hardware/boston_complete20.graph.json", "fake_fez", 1, "chains", (410, 80)),
+        ("whole-chip/hubo1_marrakesh.json", "fake_marrakesh", 1, "auto", (352, 8)),
+        ("whole-chip/washington_0.json", "fake_washington", 1, "auto", (284, 8)),
+        ("hardware/boston_complete20.graph.json", "fake_fez", 1, "chains", (399, 76)),
         ("hardware/boston_complete20.graph.json", "fake_fez", 1, "swap", (561, 59)),
-        ("hardware/boston_chain100.graph.json", "fake_boston", 10, "auto", (1090, 22)),
+        ("hardware/boston_chain100.graph.json", "fake_boston", 10, "auto", (1088, 22)),
     ],
 )
-def test_published_problems_as_sent(file, device, depth, synthesis, most):
+def test_published_problems_as_sent(file, device, depth, synthesis, published):
     problem = qp.read_problem(reference.shared(file), kind="ising" if "chip" in file else None)
     request = qp.Request(problem, (qp.Angles([0.3] * depth, [0.2] * depth),), 1)
     sent = qp.evaluator_for(device, synthesis=synthesis).footprint(request)
     print(f"\n{file}, {sent.synthesis}: {sent.two_qubit_gates} / {sent.two_qubit_depth}")
-    assert sent.two_qubit_gates <= most[0]
-    assert sent.two_qubit_depth <= most[1]
+    assert (sent.two_qubit_gates, sent.two_qubit_depth) == published

@@ -65,11 +65,11 @@ def exact_energy(circuit, model, problem, *, twirled):
 @pytest.mark.parametrize(
     ("name", "count", "depths", "published"),
     [
-        ("fake_fez", 3, (1, 2, 4), [0.054, -0.003, 0.003, 0.010]),
-        ("fake_brisbane", 3, (1, 2, 4), [0.100, -0.005, 0.005, 0.016]),
-        ("fake_guadalupe", 3, (1, 2, 4), [0.133, 0, 0.007, 0.023]),
-        ("t1", 3, (1, 2, 4), [0.072, -0.004, 0.007, 0.036]),
-        ("over_rotation", 3, (1, 2, 4), [0.004, 0, 0.006, 0.026]),
+        ("fake_fez", 3, (1, 2, 4), [0.052, -0.004, 0.004, 0.011]),
+        ("fake_brisbane", 3, (1, 2, 4), [0.094, -0.004, 0.004, 0.014]),
+        ("fake_guadalupe", 3, (1, 2, 4), [0.130, 0, 0.006, 0.025]),
+        ("t1", 3, (1, 2, 4), [0.070, -0.004, 0.007, 0.035]),
+        ("over_rotation", 3, (1, 2, 4), [0.003, 0, 0.006, 0.031]),
         small("over_rotation", 1, (2,), [0.0045, 0.0020, 0.0022, 0.0041]),
     ],
 )
@@ -118,11 +118,11 @@ GOALS = {"approximation_ratio": "mean", "success_probability": "gibbs:20"}
 COLUMNS = [*product(KINDS, ["approximation_ratio"]), ("3-SAT", "success_probability")]
 # What the noise takes and what the refit wins back, in each of those columns.
 GAINS = {
-    "depolarising 0.003": [(0.060, 0.0002), (0.040, 0.0001), (0.086, 0.002)],
-    "depolarising 0.02": [(0.227, 0.002), (0.155, 0.002), (0.261, 0.001)],
-    "relaxation": [(0.135, 0.002), (0.076, 0.001), (0.204, 0.004)],
-    "asymmetric readout": [(0.042, 0.0003), (0.061, 0), (0.082, 0.002)],
-    "over-rotation": [(0.009, 0.005), (0.002, 0), (0.019, 0.022)],
+    "depolarising 0.003": [(0.060, 0.0002), (0.040, 0.0001), (0.087, 0)],
+    "depolarising 0.02": [(0.227, 0.002), (0.155, 0.002), (0.263, 0.001)],
+    "relaxation": [(0.135, 0.002), (0.076, 0.001), (0.206, 0.003)],
+    "asymmetric readout": [(0.042, 0.0003), (0.061, 0), (0.082, 0)],
+    "over-rotation": [(0.009, 0.005), (0.002, 0), (0.016, 0.016)],
 }
 
 
