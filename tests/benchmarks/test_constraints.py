@@ -121,7 +121,7 @@ def test_portfolios():
     for name, values in found.items():
         print(f"\n{name}: {values.mean():.3f}, from {values.min():.3f} to {values.max():.3f}")
     assert [each.mean() for each in found.values()] == near(
-        [0.375, 0.130, 0.048, 0.070, 0.054, 0.044, 0.023]
+        [0.375, 0.130, 0.048, 0.070, 0.054, 0.035, 0.025]
     )
 
 

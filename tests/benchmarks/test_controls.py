@@ -31,7 +31,8 @@ def read(name):
     return json.loads(shared(name).read_text())
 
 
-def row(name, found):
+def check_row(name, found, means, verdicts, sweeps):
+    """Print a row of real counts, and hold the device's means, raw and repaired, and the rest."""
     raw, repaired, rival = (getattr(found, each) for each in ("raw", "repaired", "annealing"))
     cells = [
         f"{each.device.energy:.1f} / {each.control.energy:.1f}, {each.verdict}"
@@ -40,27 +41,28 @@ def row(name, found):
     cells.append(f"{repaired.device.best_cost:g} / {repaired.control.best_cost:g}")
     cells.append(f"{rival.sweeps}, {1000 * rival.seconds:.0f} ms")
     print("\n|", name, f"| {raw.device.shots:,} |", " | ".join(cells), "|", end="")
+    assert (raw.device.energy, repaired.device.energy) == pytest.approx(means, abs=0.06)
+    assert (raw.verdict, repaired.verdict) == verdicts
+    assert (rival.has_matched, rival.sweeps) == (True, sweeps)
 
 
 @pytest.mark.parametrize(
-    ("name", "depth", "verdict"),
+    ("name", "depth", "means", "verdict", "sweeps"),
     [
-        ("heavyhex156", "10", "better"),
-        ("heavyhex156", "25", "better"),
-        ("chain100", "10", "better"),
-        ("complete10", "5", None),
-        ("complete20", "3", None),
-        ("complete20", "7", None),
+        ("heavyhex156", "10", (-146.8, -156.4), "better", 4),
+        ("heavyhex156", "25", (-147.0, -160.5), "better", 8),
+        ("chain100", "10", (-54.7, -62.1), "better", 2),
+        ("complete10", "5", (-20.9, -25.8), "better", 2),
+        ("complete20", "3", (-77.0, -97.0), "undecided", 3),
+        ("complete20", "7", (-74.7, -96.9), "undecided", 3),
     ],
 )
-def test_the_counts_of_ibm_boston(name, depth, verdict):
+def test_the_counts_of_ibm_boston(name, depth, means, verdict, sweeps):
     graph = qp.read_problem(shared(f"hardware/boston_{name}.graph.json"))
     counts = read(f"hardware/boston_{name}.samples.json")["counts"][depth]
     found = qp.score(graph, counts, reverse=True, local_search=True, seed=1)
-    row(f"{name}, depth {depth}", found.comparison)
-    assert found.comparison.annealing.has_matched
-    if verdict:
-        assert found.comparison.repaired.verdict == verdict
+    check_row(f"{name}, depth {depth}", found.comparison, means, ("better", verdict), sweeps)
+    if not name.startswith("complete"):
         with pytest.warns(qp.QAOAWarning, match="opposite bit order"):
             qp.score(graph, counts)
 
@@ -68,7 +70,7 @@ def test_the_counts_of_ibm_boston(name, depth, verdict):
 def test_the_counts_of_ibm_fez():
     model = qp.independent_set(qp.read_problem(shared("qoblib/aves-sparrow-social.gph")))
     found = qp.score(model, read("hardware/fez_sparrow.counts.json"), local_search=True, seed=1)
-    row("sparrow", found.comparison)
+    check_row("sparrow", found.comparison, (150.0, -11.9), ("undecided", "undecided"), 1)
     assert found.answer.facts["feasible"]
 
 
@@ -87,7 +89,7 @@ def test_coins(shots, seeds):
     "name", ["3-regular, 200", "Complete, 100", "Heavy-hex, 144", "Gset G14, 800"]
 )
 @pytest.mark.parametrize("sweeps", [10, 300])
-def test_annealing_beside_dwave_samplers(name, sweeps):
+def test_annealing_beside_dwave_samplers(name, sweeps, clock):
     samplers = pytest.importorskip("dwave.samplers")
     problem = {
         "3": lambda: qp.random_regular(200, seed=1),
@@ -110,8 +112,8 @@ def test_annealing_beside_dwave_samplers(name, sweeps):
         f"\n{name}, {sweeps}: {own.mean():.1f}, {ours:.2f} s; {other.mean():.1f}, {theirs:.2f} s",
         end="",
     )
-    assert own.mean() < other.mean() + 3 * other.std() / runs**0.5
-    assert ours < 2 * theirs
+    assert own.mean() < other.mean()
+    clock.seconds(ours, theirs)
 
 
 def rounds(name, cases):
@@ -156,7 +158,7 @@ def test_rounds_on_whole_chips(kind):
         least, most = read("whole-chip/cost_ranges.json")[f"{name}.json"]
         problem = qp.read_problem(shared(f"whole-chip/{name}.json"), kind="ising")
         cases.append((problem, (least, -least if most is None else most), device))
-    assert rounds(kind, cases) > 0.99
+    assert rounds(kind, cases) == pytest.approx(1)
 
 
 def test_rounds_on_an_independent_set():
