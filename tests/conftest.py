@@ -1,3 +1,4 @@
+import gc
 import logging
 import os
 import runpy
@@ -17,6 +18,12 @@ os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(GUARD), os.environ.
 for variable in list(os.environ):  # A proxy on loopback would lead past the guard.
     if variable.lower().endswith("_proxy") or variable.startswith("QISKIT_IBM_"):
         del os.environ[variable]
+
+
+def pytest_collection_finish():
+    """Searching the imported libraries for garbage would take a tenth of the run."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(autouse=True)

@@ -1,4 +1,4 @@
-"""The small mode, which CI runs: ``pytest tests/benchmarks --small -n 2 -rs``.
+"""The small mode, which CI runs: ``pytest tests/benchmarks --small -rs``.
 
 It runs the cases marked ``small``, judges no time, and fails if a file has no case that passed.
 """
