@@ -197,7 +197,7 @@ def test_setting_up_and_sampling(clock):
 @pytest.mark.parametrize(("method", "published"), [("energy", 17), ("energy_and_gradient", 33)])
 @pytest.mark.parametrize("size", [24, small(22)])
 def test_peak_memory(size, method, published):
-    getattr(Simulator(three_sat(4)), method)(ramp(1))
+    getattr(Simulator(three_sat(18)), method)(ramp(1))  # Compiles the kernels of large states.
     tracemalloc.start()
     getattr(Simulator(three_sat(size)), method)(ramp(4))
     peak = tracemalloc.get_traced_memory()[1] / 2**size
