@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -14,12 +13,13 @@ from qiskit_qaoa_params.ansatz.vectors import Vector
 from qiskit_qaoa_params.evaluators.objectives import MEAN, Objective
 from qiskit_qaoa_params.formats import digest
 from qiskit_qaoa_params.problems import Problem
+from qiskit_qaoa_params.problems.memo import Memo
 from qiskit_qaoa_params.problems.terms import assignments
 from qiskit_qaoa_params.simulation import check_fits
 from qiskit_qaoa_params.simulation.method import Feature
 
 _BYTES_PER_OUTCOME = 64  # A state, the costs, the probabilities and their sorted copies.
-_COSTS: WeakKeyDictionary[Problem, Vector] = WeakKeyDictionary()
+_COSTS = Memo[Vector]()
 
 
 @dataclass(frozen=True)
@@ -85,9 +85,7 @@ class Request:
     @property
     def costs(self) -> Vector:
         """The cost of every assignment. Bit ``j`` of the index is variable ``j``, as in Qiskit."""
-        if self.problem not in _COSTS:
-            _COSTS[self.problem] = _cost_vector(self.problem)
-        return _COSTS[self.problem]
+        return _COSTS.get(self.problem, lambda: _cost_vector(self.problem))
 
     def needs(self) -> list[Feature]:
         """Return what it asks for besides energies and shots."""

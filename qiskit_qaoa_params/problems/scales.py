@@ -11,12 +11,12 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from qiskit_qaoa_params.ansatz.angles import Angles
 from qiskit_qaoa_params.ansatz.vectors import Matrix, Vector
+from qiskit_qaoa_params.problems.memo import Memo
 from qiskit_qaoa_params.problems.problem import Problem
 from qiskit_qaoa_params.problems.terms import Terms
 
@@ -32,7 +32,7 @@ _SAMPLED_TERMS = 256
 _LEEWAY = 0.4  # The phase by which the lighter terms may be moved.
 _TURNS, _POINTS_A_TURN, _POINTS = 200, 12, 20_001
 _IN_BITS = ("qubo", "model")
-_FOUND: WeakKeyDictionary[Problem, Scales | None] = WeakKeyDictionary()
+_FOUND: Memo[Scales | None] = Memo()
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,11 +54,13 @@ class Scales:
     @classmethod
     def of(cls, problem: Problem) -> Scales | None:
         """Return the scales that the terms show, or ``None`` if there is only one."""
-        if problem not in _FOUND:
+
+        def find() -> Scales | None:
             found = cls._in(problem.num_variables, problem.terms)
             is_chance = found and problem.kind in _IN_BITS and _is_plain_in_bits(problem.terms)
-            _FOUND[problem] = None if is_chance else found
-        return _FOUND[problem]
+            return None if is_chance else found
+
+        return _FOUND.get(problem, find)
 
     @classmethod
     def _in(cls, size: int, terms: Terms) -> Scales | None:

@@ -6,13 +6,15 @@ import numpy as np
 import pytest
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.transpiler import CouplingMap
+from qiskit_aer.noise import depolarizing_error
 
 import qiskit_qaoa_params as qp
-from qiskit_qaoa_params.circuits.device import fitted, two_qubit_cost
+from qiskit_qaoa_params.circuits.device import Fitter, fitted, two_qubit_cost
 from qiskit_qaoa_params.circuits.routing import search
 from qiskit_qaoa_params.circuits.routing.chip import Chip
 from qiskit_qaoa_params.evaluators.ibm.devices import fake
 from qiskit_qaoa_params.evaluators.qiskit.compiler import Compiler
+from qiskit_qaoa_params.solver.forecast import damping
 from tests import reference
 from tests.evaluators.qiskit.test_compiler import distribution, quadratic, target_named
 from tests.spies import SpySampler
@@ -161,3 +163,42 @@ def test_evaluate_warns_of_a_circuit_that_is_too_deep_and_names_the_remedy():
     evaluator = qp.evaluator_for(shots=10, noise_model=qp.uniform_noise(two_qubit_error=0.05))
     with pytest.warns(qp.QAOAWarning, match="too deep.*--phase auto"):
         qp.evaluate(qp.random_sk(6, seed=1), qp.Angles([0.3] * 6, [0.2] * 6), evaluator=evaluator)
+
+
+def test_a_loop_over_angles_forecasts_once_and_another_noise_is_forecast_anew(monkeypatch):
+    forecasts, simulate = [], damping.simulated_energy
+    monkeypatch.setattr(
+        damping, "simulated_energy", lambda *given: forecasts.append(given) or simulate(*given)
+    )
+    problem, messages = qp.random_sk(6, seed=2), set()
+    for count, error in enumerate((0.04, 0.08), start=1):
+        evaluator = qp.evaluator_for(shots=10, noise_model=qp.uniform_noise(two_qubit_error=error))
+        for gamma in (0.1, 0.2, 0.3):
+            with pytest.warns(qp.QAOAWarning, match="too deep") as caught:
+                qp.evaluate(problem, qp.Angles([gamma] * 4, [0.2] * 4), evaluator=evaluator)
+            messages.add(str(caught[0].message))
+        assert len(forecasts) == len(messages) == count
+
+
+def test_noise_that_is_added_between_runs_is_warned_of():
+    model = qp.uniform_noise(two_qubit_error=1e-4)
+    evaluator = qp.evaluator_for(shots=10, noise_model=model)
+    problem, angles = qp.random_sk(6, seed=1), qp.Angles([0.3] * 3, [0.2] * 3)
+    assert not qp.evaluate(problem, angles, evaluator=evaluator).experiment.warnings
+    model.add_all_qubit_quantum_error(depolarizing_error(0.2, 2), ["cx"], warnings=False)
+    with pytest.warns(qp.QAOAWarning, match="too deep"):
+        qp.evaluate(problem, angles, evaluator=evaluator)
+
+
+def test_a_loop_with_one_phase_operator_compiles_once(monkeypatch):
+    built, template = [], Fitter.template
+    monkeypatch.setattr(
+        Fitter, "template", lambda *given, **how: built.append(given) or template(*given, **how)
+    )
+    problem, angles = qp.random_sk(5, seed=1), qp.Angles([0.3], [0.2])
+    evaluator = qp.evaluator_for(shots=10, noise_model=qp.uniform_noise(two_qubit_error=1e-3))
+    for count, size in enumerate((3, 4), start=1):
+        for _ in range(3):
+            result = qp.evaluate(problem, angles, evaluator=evaluator, phase=chain(size))
+            assert result.experiment.two_qubit_gates == 2 * (size - 1)
+        assert len(built) == count

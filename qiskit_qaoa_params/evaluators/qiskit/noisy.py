@@ -95,7 +95,7 @@ class NoisyEvaluator(SamplerEvaluator):
         return Job(lambda: Reply(self._estimates(request), self.price(request)))
 
     def close(self) -> None:
-        """Keep everything: no option can change what its circuits cost."""
+        """Keep everything: only the noise can change, and each run checks that."""
 
     def _choose(self, request: Request) -> str:
         """Decide before the circuit is compiled, which for a problem too large takes long."""
@@ -125,6 +125,7 @@ class NoisyEvaluator(SamplerEvaluator):
         assert noise is not None
         state = noise.state
         if compiled not in self._circuits or self._circuits[compiled][0] != state:
+            self._footprints.pop(compiled, None)  # Its fidelity is of the old noise.
             # Each holds room for its states, so those of other problems must go.
             self._circuits = {
                 c: e for c, e in self._circuits.items() if c.problem is compiled.problem

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 from qiskit_qaoa_params.errors import TooLargeError, warn
 from qiskit_qaoa_params.evaluators import Evaluator, Request
+from qiskit_qaoa_params.problems.memo import Memo
 from qiskit_qaoa_params.problems.phases.operator import has_phase
 from qiskit_qaoa_params.simulation.ideal import Ideal
 from qiskit_qaoa_params.solver.forecast.curve import FAINT, Forecast
@@ -15,6 +17,8 @@ from qiskit_qaoa_params.solver.forecast.forecaster import Forecaster
 from qiskit_qaoa_params.strategies.classical.trial_ramps import typical_ramp
 
 _REMEDY = ". A lighter phase operator has fewer gates: --phase auto, or phase='auto' in Python"
+# A forecast takes far longer than the evaluation that it warns of, so a loop must not repeat it.
+_SIGNALS = Memo[float | None]()
 
 
 def warn_of_broken_parts(evaluator: Evaluator, request: Request) -> None:
@@ -45,11 +49,8 @@ def warn_if_too_deep(evaluator: Evaluator, request: Request, ideal: Ideal) -> No
     # The user's own angles may have no lead to lose.
     depth, mixer = request.batch[0].depth, request.batch[0].mixer
     ramp = replace(typical_ramp(problem, depth, mixer), mixer=mixer)
-    signal = None
-    with suppress(TooLargeError):
-        signal = Forecaster(problem, ideal, evaluator, given=[ramp]).signal(depth)
-    if signal is None and (run := evaluator.under_noise(replace(request, batch=(ramp,)))):
-        signal = signal_after_flips(problem, *run[:2])
+    forecast = partial(_signal, evaluator, replace(request, batch=(ramp,)), ideal)
+    signal = _SIGNALS.get(problem, forecast, given=(evaluator.name, footprint, ramp))
     if signal is not None and signal < FAINT:
         advice = "a lower depth" if depth > 1 else "a smaller problem"
         warn(
@@ -58,6 +59,15 @@ def warn_if_too_deep(evaluator: Evaluator, request: Request, ideal: Ideal) -> No
             f"guess: it is too deep to give a signal. Try {advice}"
             f"{'' if has_phase(problem) else _REMEDY}"
         )
+
+
+def _signal(evaluator: Evaluator, request: Request, ideal: Ideal) -> float | None:
+    """The share of the lead that noise leaves, by a rough count if the problem is too large."""
+    problem, (angles,) = request.problem, request.batch
+    with suppress(TooLargeError):
+        return Forecaster(problem, ideal, evaluator, given=[angles]).signal(angles.depth)
+    run = evaluator.under_noise(request)
+    return None if run is None else signal_after_flips(problem, *run[:2])
 
 
 def warn_of_noise(found: Forecast, depth: int, *, is_full: bool) -> None:

@@ -13,6 +13,7 @@ from qiskit_qaoa_params.execution.context import Context
 from qiskit_qaoa_params.execution.dispatcher import Dispatcher
 from qiskit_qaoa_params.execution.tracker import Tracker
 from qiskit_qaoa_params.problems import Problem
+from qiskit_qaoa_params.problems.memo import Memo
 from qiskit_qaoa_params.problems.phases.operator import with_phase
 from qiskit_qaoa_params.problems.phases.projection import fields_of
 from qiskit_qaoa_params.problems.scoring.scores import Score
@@ -23,6 +24,7 @@ _INSTANCES = 16
 _QUICK_QUBITS = 20
 _AMPLITUDES = 1 << 24  # Over all the evaluations that fit its angles.
 _SIGNIFICANCE = 2.0  # In standard errors.
+_FITS = Memo[list[Angles]]()  # A loop over angles has the same rival each time.
 
 
 def fields_alone(
@@ -40,7 +42,8 @@ def fields_alone(
     tries = [angles, Angles([0], [0], mixer=angles.mixer)]
     if angles.mixer.is_plain or problem.num_variables <= _QUICK_QUBITS:
         aims = ["mean", "success"] if ideal.is_enumerated else ["mean"]
-        tries += [_fitted(rival, angles, aim) for aim in aims]
+        given = angles.depth, angles.mixer, aims
+        tries += _FITS.get(problem, lambda: [_fitted(rival, angles, aim) for aim in aims], given)
     if not (scores := list(filter(None, map(ideal.score, tries)))):
         return None
     lowest = min(scores, key=lambda each: each.energy or 0)
