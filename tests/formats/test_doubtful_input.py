@@ -77,8 +77,9 @@ def test_a_heading_ends_the_binaries(types, bound):
     assert model.variables[:2] == (("x", 0, 1), ("y", 0, 3))
 
 
-def test_a_variable_may_be_named_like_a_heading():
-    model = read("Maximize\n x + 2int + y\nSubject To\n c: y <= 3\nBinaries\n x int y\nEnd\n")
+@pytest.mark.parametrize("objective", ["x + 2int + y", "obj:int + 2 x + y", "obj :2int + x + y"])
+def test_a_variable_may_be_named_like_a_heading(objective):
+    model = read(f"Maximize\n {objective}\nSubject To\n c: y <= 3\nBinaries\n x int y\nEnd\n")
     assert best(model) == 4
 
 
@@ -114,3 +115,10 @@ def test_feasibility_is_judged_to_eleven_digits(weight, most):
     row = ("c", dict.fromkeys(range(3), weight), None, 2)
     goal = {(j,): 1 for j in range(3)}
     assert best(qp.ConstrainedModel(zip(range(3)), goal, [row], maximize=True)) == most
+
+
+@pytest.mark.parametrize("columns", ["node1 node2 Weight", "source target length"])
+def test_a_square_table_of_edges_is_not_taken_for_a_matrix(columns):
+    frame = pd.DataFrame([[0, 1, 5], [1, 2, 6], [0, 2, 7]], columns=columns.split())
+    with pytest.raises(qp.InputError, match="from_pandas_edgelist"):
+        qp.as_problem(frame)

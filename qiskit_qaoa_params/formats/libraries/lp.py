@@ -25,6 +25,7 @@ _BINARY_SECTION = re.compile(
     rb"(?ims)^[ \t]*bin(?:ary|aries)?(?=\s)(?!\s*[:<>=+-])(.*?)"
     rb"(?=^[ \t]*(?:gen(?:erals?)?|integers?|semi(?:s|-continuous)?|sos|bounds?|end)(?!\S))"
 )
+_ROW_NAME = re.compile(rb"(?<!\S)[^\s:]++\s*:")
 _MISSED_HEADING = re.compile(
     rb"(?i)(?<!\S)(?:gen(?:s|erals?)?|int(?:s|egers?)?|(?P<semi>semi(?:s|-continuous)?))(?!\S)"
 )
@@ -56,7 +57,8 @@ def _with_headings(binaries: re.Match[bytes]) -> bytes:
 
     That unused variable stays, since saved results recognise a model by its variables.
     """
-    names = set(re.split(rb"[\s+\-*^<>=\[\]]+[\d.]*", binaries.string[: binaries.start()]))
+    rows = _ROW_NAME.sub(b" ", binaries.string[: binaries.start()])
+    names = set(re.split(rb"[\s+\-*^<>=\[\]]+[\d.]*", rows))
     for word in _MISSED_HEADING.finditer(section := binaries[0]):
         if word[0] not in names:
             heading = b"\nSemi\n" if word["semi"] else b"\nGeneral\n"
