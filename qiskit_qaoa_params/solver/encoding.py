@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import partial
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -11,14 +10,9 @@ import numpy as np
 from qiskit_qaoa_params.ansatz.mixers import Mixer
 from qiskit_qaoa_params.evaluators import Solution
 from qiskit_qaoa_params.problems import Problem
-from qiskit_qaoa_params.problems.memo import Memo
 from qiskit_qaoa_params.problems.phases.operator import Phase, with_phase
 
 S = TypeVar("S", bound=Solution)
-
-# Each cost with its latest phase operator. An evaluator keeps its compiled circuits only while it
-# is given the same object, so a loop of runs with equal operators must share one.
-_PHASED = Memo[Problem]()
 
 
 class Encoding(NamedTuple):
@@ -49,9 +43,7 @@ class Encoding(NamedTuple):
 
     def with_phase(self, phase: Phase | None) -> Encoding:
         """Return it with this phase operator, which is on the qubits."""
-        phased = partial(with_phase, self.compact, phase)
-        compact = _PHASED.get(self.compact, phased, phase.stored()) if phase else phased()
-        return self._replace(compact=compact)
+        return self._replace(compact=with_phase(self.compact, phase))
 
     def phase_on_qubits(self, phase: Phase | None) -> Phase | None:
         """Return a phase operator on the problem's variables as it acts on ``compact``."""

@@ -186,6 +186,8 @@ def test_noise_that_is_added_between_runs_is_warned_of():
     problem, angles = qp.random_sk(6, seed=1), qp.Angles([0.3] * 3, [0.2] * 3)
     assert not qp.evaluate(problem, angles, evaluator=evaluator).experiment.warnings
     model.add_all_qubit_quantum_error(depolarizing_error(0.2, 2), ["cx"], warnings=False)
+    with pytest.warns(qp.QAOAWarning, match="little more than noise"):
+        qp.plan(problem, "qaa-init", 3, evaluator=evaluator)
     with pytest.warns(qp.QAOAWarning, match="too deep"):
         qp.evaluate(problem, angles, evaluator=evaluator)
 
@@ -195,10 +197,20 @@ def test_a_loop_with_one_phase_operator_compiles_once(monkeypatch):
     monkeypatch.setattr(
         Fitter, "template", lambda *given, **how: built.append(given) or template(*given, **how)
     )
-    problem, angles = qp.random_sk(5, seed=1), qp.Angles([0.3], [0.2])
+    # The variable that no term uses makes each run's problem on its qubits a new object.
+    problem = qp.MaxCut([(0, 1), (1, 2), (2, 3), (3, 4), (4, 0)], num_variables=6)
+    angles = qp.Angles([0.3], [0.2])
     evaluator = qp.evaluator_for(shots=10, noise_model=qp.uniform_noise(two_qubit_error=1e-3))
     for count, size in enumerate((3, 4), start=1):
         for _ in range(3):
             result = qp.evaluate(problem, angles, evaluator=evaluator, phase=chain(size))
             assert result.experiment.two_qubit_gates == 2 * (size - 1)
         assert len(built) == count
+
+
+def test_costs_that_share_a_circuit_keep_their_own_energies():
+    evaluator, angles = qp.evaluator_for("aer"), qp.Angles([0.3], [0.2])
+    for seed in (1, 2):
+        problem = qp.random_sk(5, seed=seed)
+        found = qp.evaluate(problem, angles, evaluator=evaluator, phase=chain(5))
+        assert found.energy == pytest.approx(qp.evaluate(problem, angles, phase=chain(5)).energy)

@@ -213,7 +213,8 @@ def test_a_model_that_was_added_to_is_run_and_recorded_as_it_is_now():
     evaluator = qp.evaluator_for(noise_model=model, shots=100)
     assert qp.evaluate(PATH, ANGLES, evaluator=evaluator).noise == {"two_qubit_error": 0.01}
     model.add_all_qubit_readout_error(ReadoutError([[1, 0], [1, 0]]))
-    found = qp.evaluate(PATH, ANGLES, evaluator=evaluator)
+    with pytest.warns(qp.QAOAWarning, match="keeps about 0% of its lead"):
+        found = qp.evaluate(PATH, ANGLES, evaluator=evaluator)
     assert (found.energy, list(found.noise)) == (0, ["model", "gates"])
 
 

@@ -19,6 +19,7 @@ from qiskit_qaoa_params.circuits.idling import with_delays
 from qiskit_qaoa_params.circuits.template import Template
 from qiskit_qaoa_params.evaluators.request import Request
 from qiskit_qaoa_params.problems import Problem
+from qiskit_qaoa_params.problems.phases.operator import has_same_circuits
 
 
 class Shape(NamedTuple):
@@ -126,7 +127,7 @@ class Compiler:
             InputError: The problem does not suit the synthesis, or is too wide for the target.
         """
         problem, fitters, circuits = self._latest
-        if problem is not request.problem:
+        if problem is None or not has_same_circuits(problem, request.problem):
             problem, fitters, circuits = self._latest = request.problem, {}, []
         for compiled in circuits:
             # A readout's circuit is the one that a result exports, so it gets no spare rotations.

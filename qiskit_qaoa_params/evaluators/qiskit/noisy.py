@@ -9,6 +9,7 @@ from typing import Any
 from qiskit_qaoa_params.errors import InputError, TooLargeError, whole_number
 from qiskit_qaoa_params.evaluators.estimate import Estimate
 from qiskit_qaoa_params.evaluators.evaluator import DEFAULT_SHOTS
+from qiskit_qaoa_params.evaluators.footprint import Footprint
 from qiskit_qaoa_params.evaluators.job import Job, Reply
 from qiskit_qaoa_params.evaluators.qiskit.compiler import Compiled
 from qiskit_qaoa_params.evaluators.qiskit.sampler import SamplerEvaluator
@@ -56,6 +57,7 @@ class NoisyEvaluator(SamplerEvaluator):
         self._network: TensorNetwork | None = None
         self._checker: PhasedNetwork | None = None
         self._unmet: list[str] = []
+        self._footprints_noise: object = None
         self._circuits: dict[Compiled, tuple[object, NoisyCircuit]] = {}
 
     def prepare(self, request: Request) -> list[str]:
@@ -66,6 +68,14 @@ class NoisyEvaluator(SamplerEvaluator):
             bond = circuit.method.bond
             notes.append(f"The noisy shots are approximate, from tensor networks of bond {bond}.")
         return notes
+
+    def footprint(self, request: Request) -> Footprint:
+        """Return the size of the request's circuit, with its fidelity under the present noise."""
+        state = self._primitive.noise and self._primitive.noise.state
+        if state != self._footprints_noise:
+            self._footprints.clear()
+            self._footprints_noise = state
+        return super().footprint(request)
 
     def method(self, request: Request) -> str:
         """Return the name of what runs the draws."""
@@ -95,7 +105,7 @@ class NoisyEvaluator(SamplerEvaluator):
         return Job(lambda: Reply(self._estimates(request), self.price(request)))
 
     def close(self) -> None:
-        """Keep everything: only the noise can change, and each run checks that."""
+        """Keep everything: only the noise can change, and each use checks that."""
 
     def _choose(self, request: Request) -> str:
         """Decide before the circuit is compiled, which for a problem too large takes long."""
@@ -125,7 +135,6 @@ class NoisyEvaluator(SamplerEvaluator):
         assert noise is not None
         state = noise.state
         if compiled not in self._circuits or self._circuits[compiled][0] != state:
-            self._footprints.pop(compiled, None)  # Its fidelity is of the old noise.
             # Each holds room for its states, so those of other problems must go.
             self._circuits = {
                 c: e for c, e in self._circuits.items() if c.problem is compiled.problem

@@ -19,7 +19,7 @@ from qiskit_qaoa_params.evaluators.estimate import Estimate
 from qiskit_qaoa_params.evaluators.evaluator import GateEvaluator
 from qiskit_qaoa_params.evaluators.footprint import Footprint, footprint_of, gate_counts
 from qiskit_qaoa_params.evaluators.job import Job, Reply, Ticket
-from qiskit_qaoa_params.evaluators.qiskit.compiler import Compiler
+from qiskit_qaoa_params.evaluators.qiskit.compiler import Compiled, Compiler
 from qiskit_qaoa_params.evaluators.qiskit.primitives import Primitive
 from qiskit_qaoa_params.evaluators.request import Request
 from qiskit_qaoa_params.evaluators.usage import Usage
@@ -62,7 +62,7 @@ class PrimitiveEvaluator(GateEvaluator, ABC):
             seconds=primitive.noise.seconds if primitive.noise else None,
         )
         # By circuit, and only for the length of a run, since a user may change the options.
-        self._footprints: dict[object, Footprint] = {}
+        self._footprints: dict[Compiled, Footprint] = {}
         self._runtime_shots: dict[object, list[int | None]] = {}
 
     def settings(self) -> dict[str, Any]:
@@ -105,6 +105,9 @@ class PrimitiveEvaluator(GateEvaluator, ABC):
         """Return the size of the request's circuit on the backend."""
         compiled, primitive = self._compiler.compile(request), self._primitive
         if compiled not in self._footprints:
+            self._footprints = {
+                c: each for c, each in self._footprints.items() if c.problem is compiled.problem
+            }
             self._footprints[compiled] = footprint_of(
                 compiled.circuit,
                 compiled.synthesis,

@@ -119,6 +119,16 @@ def has_phase(problem: Problem) -> bool:
     return problem.phase is not problem
 
 
+def has_same_circuits(one: Problem, other: Problem) -> bool:
+    """Tell whether two problems have equal phase operators, on the same route."""
+    first, second = one.phase, other.phase
+    return first is second or (
+        first.num_variables == second.num_variables
+        and first.terms == second.terms
+        and getattr(first, "route", None) == getattr(second, "route", None)
+    )
+
+
 def phase_strength(problem: Problem) -> float:
     """Return what a flip changes the phase by, over the cost's. Good γ go as its inverse."""
     if not has_phase(problem):

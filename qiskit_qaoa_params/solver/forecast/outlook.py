@@ -50,7 +50,8 @@ def warn_if_too_deep(evaluator: Evaluator, request: Request, ideal: Ideal) -> No
     depth, mixer = request.batch[0].depth, request.batch[0].mixer
     ramp = replace(typical_ramp(problem, depth, mixer), mixer=mixer)
     forecast = partial(_signal, evaluator, replace(request, batch=(ramp,)), ideal)
-    signal = _SIGNALS.get(problem, forecast, given=(evaluator.name, footprint, ramp))
+    given = problem.phase.terms, ramp, type(mixer), footprint, evaluator.describe_noise()
+    signal = _SIGNALS.get(problem, forecast, given)
     if signal is not None and signal < FAINT:
         advice = "a lower depth" if depth > 1 else "a smaller problem"
         warn(

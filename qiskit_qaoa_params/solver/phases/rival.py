@@ -42,7 +42,7 @@ def fields_alone(
     tries = [angles, Angles([0], [0], mixer=angles.mixer)]
     if angles.mixer.is_plain or problem.num_variables <= _QUICK_QUBITS:
         aims = ["mean", "success"] if ideal.is_enumerated else ["mean"]
-        given = angles.depth, angles.mixer, aims
+        given = angles.depth, angles.mixer, type(angles.mixer), aims
         tries += _FITS.get(problem, lambda: [_fitted(rival, angles, aim) for aim in aims], given)
     if not (scores := list(filter(None, map(ideal.score, tries)))):
         return None
