@@ -65,7 +65,7 @@ SCALED = {
         ("two edges of 700", [0.004, 0.367, 0.405]),
         ("edges of 50 and 1e5", [0.002, 0.343, 0.393]),
         ("hard clauses", [0.008, 0.339, 0.370]),
-        ("QUBO", [0.002, 0.028, 0.043]),
+        ("QUBO", [0.002, 0.028, 0.044]),
     ],
 )
 def test_several_scales(name, published):
