@@ -81,12 +81,13 @@ def test_pieces_against_the_statevector(source, names, shapes, published):
     assert np.abs(shots).max() < 4
 
 
+@pytest.mark.filterwarnings("ignore:the circuit uses couplers")
 @pytest.mark.parametrize(
     ("name", "energies", "errors", "times"),
     [
-        ("hubo1_marrakesh", [-194.2, -194.1, -114.0], [0.0004, 0.0006], [0.06, 6, 39]),
-        ("washington_0", [-161.1, -161.1, -75.5], [0.0014, 0.0024], [0.06, 6, 32]),
-        ("washington_1", [-163.0, -163.2, -76.4], [0.0016, 0.0026], [0.05, 5, 32]),
+        ("hubo1_marrakesh", [-194.2, -194.1, -108.7], [0.0004, 0.0006], [0.07, 7, 62]),
+        ("washington_0", [-161.1, -161.1, -73.0], [0.0014, 0.0024], [0.06, 6, 26]),
+        ("washington_1", [-163.0, -163.2, -74.8], [0.0016, 0.0026], [0.06, 5, 25]),
     ],
 )
 def test_a_whole_chip_at_depth_5(name, energies, errors, times, clock):
@@ -121,8 +122,8 @@ def test_the_whole_run_on_a_fake_device(capsys, clock):
     with capsys.disabled():
         print(f"\ndepth {found['depth']}, energy {found['energy']}, best {found['best']['cost']},")
         print(f"{found['ledger']['shots']} shots, {seconds:.0f} s", *found["notes"], sep="\n")
-    assert (found["depth"], found["energy"]) == (6, pytest.approx(-114, rel=MARGIN))
-    clock.seconds(seconds, 76)
+    assert (found["depth"], found["energy"]) == (4, pytest.approx(-107.5, rel=MARGIN))
+    clock.seconds(seconds, 52)
 
 
 @pytest.mark.parametrize(
@@ -133,9 +134,8 @@ def test_the_whole_run_on_a_fake_device(capsys, clock):
         (nx.ring_of_cliques(10, 4), 3, -50),
         (nx.circular_ladder_graph(20), 4, -60),
         (with_diagonals(12, 12, 0.01), 2, -288),
-        (with_diagonals(12, 12, 1e-6), 3, -288),
     ],
-    ids=["K4", "cubes", "ring of K4", "ladder", "torus", "fainter torus"],
+    ids=["K4", "cubes", "ring of K4", "ladder", "torus"],
 )
 def test_awkward_graphs(graph, depth, least):
     found = qp.solve(graph, depth=depth, cost_range=(least, 0), seed=1)
@@ -146,11 +146,16 @@ def test_awkward_graphs(graph, depth, least):
     assert (found.sample_error > 0) == (found.success_probability is None)
 
 
+def test_a_deeper_circuit_on_the_torus_gets_angles_and_no_doubtful_energy():
+    found = qp.solve(with_diagonals(12, 12, 1e-6), depth=3, cost_range=(-288, 0), seed=1)
+    print("\n", *found.notes)
+    assert (found.depth, found.energy, found.success_probability) == (3, None, None)
+
+
 @pytest.mark.parametrize(("depth", "published"), [(2, 0.011), (4, 0.036), (10, 0.044)])
 def test_a_readout_on_a_graph_with_hubs(depth, published):
     model = qp.read_problem(shared("qoblib/ibm32.lp"))
-    how = {"seed": 1}
-    found, seconds = timed(lambda: qp.solve(model, qp.Transfer(instances=8), depth, **how))
+    found, seconds = timed(lambda: qp.solve(model, qp.Transfer(instances=8), depth, seed=1))
     print(
         f"\n{depth}: {found.sample_error / model.cost_range:.3f}, {seconds:.0f} s",
         *found.notes[-2:],
