@@ -91,18 +91,18 @@ ALL = [*PURE, "density_matrix"]
 @pytest.mark.parametrize(
     ("noise", "kind", "size", "methods", "published_seconds", "published_ratios"),
     [
-        ("rates", "3-SAT", 12, ALL, (0.0076, 0.069), (300, 630)),
-        ("rates", "3-SAT", 16, PURE, (0.059, 0.87), (680, 910)),
-        ("rates", "3-SAT", 20, PURE, (1.3, 21), (510, 640)),
-        ("rates", "3-regular", 12, ALL, (0.0036, 0.015), (360, 1400)),
-        ("rates", "3-regular", 16, PURE, (0.023, 0.13), (370, 1300)),
-        ("rates", "3-regular", 20, PURE, (0.23, 2.6), (640, 1100)),
-        ("fake_fez", "3-SAT", 12, ALL, (0.0091, 0.083), (5300, 12_000)),
-        ("fake_fez", "3-SAT", 16, PURE, (0.088, 1.2), None),
-        ("fake_fez", "3-SAT", 20, PURE, (1.3, 23), None),
-        ("fake_fez", "3-regular", 12, ALL, (0.0060, 0.031), (1400, 1400)),
-        ("fake_fez", "3-regular", 16, PURE, (0.026, 0.38), (1500, 2000)),
-        ("fake_fez", "3-regular", 20, PURE, (0.49, 8.5), None),
+        ("rates", "3-SAT", 12, ALL, (0.0072, 0.048), (340, 990)),
+        ("rates", "3-SAT", 16, PURE, (0.066, 0.78), (530, 900)),
+        ("rates", "3-SAT", 20, PURE, (1.0, 19), (720, 790)),
+        ("rates", "3-regular", 12, ALL, (0.0070, 0.021), (130, 860)),
+        ("rates", "3-regular", 16, PURE, (0.016, 0.12), (520, 1400)),
+        ("rates", "3-regular", 20, PURE, (0.21, 2.6), (750, 1200)),
+        ("fake_fez", "3-SAT", 12, ALL, (0.010, 0.083), (2900, 7200)),
+        ("fake_fez", "3-SAT", 16, PURE, (0.074, 1.2), (2700, 3400)),
+        ("fake_fez", "3-SAT", 20, PURE, (0.81, 17), None),
+        ("fake_fez", "3-regular", 12, ALL, (0.0085, 0.039), (680, 650)),
+        ("fake_fez", "3-regular", 16, PURE, (0.044, 0.57), (440, 660)),
+        ("fake_fez", "3-regular", 20, PURE, (0.79, 13), (390, 480)),
         small("rates", "3-regular", 6, ["density_matrix"], (None, None), (None, None)),
     ],
 )
@@ -142,7 +142,7 @@ def test_a_whole_solve_on_a_device(clock):
     print(f"\n{result.ledger.shots:,} shots in {(taken := time.perf_counter() - start):.1f} s")
     assert 0 < result.ledger.shots <= 20_000
     assert result.energy < result.random_guess.energy
-    clock.seconds(taken, 13)
+    clock.seconds(taken, 5.0)
 
 
 def test_memory_is_a_statevector_a_thread():

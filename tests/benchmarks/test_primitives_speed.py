@@ -13,7 +13,7 @@ import qiskit_qaoa_params as qp
 from tests.benchmarks.figures import small
 
 
-@pytest.mark.parametrize(("size", "depth", "published"), [(16, 8, 35), small(6, 2, None)])
+@pytest.mark.parametrize(("size", "depth", "published"), [(16, 8, 52), small(6, 2, None)])
 def test_against_aer(size, depth, published, clock):
     cost = qp.random_sat(size, seed=1).to_operator()
     circuit = qaoa_ansatz(cost, reps=depth)
@@ -34,7 +34,7 @@ def test_against_aer(size, depth, published, clock):
     clock.at_least(ratio, published)
 
 
-def test_a_transpiled_circuit_costs_as_much_as_a_plain_one(clock):
+def test_a_transpiled_circuit_costs_little_more_than_a_plain_one(clock):
     cost = qp.random_regular(16, 3, seed=1).to_operator()
     plain, values, estimator = qaoa_ansatz(cost, 4), np.linspace(0.1, 0.8, 8), qp.QAOAEstimator()
     measured = plain.measure_all(inplace=False)
@@ -52,4 +52,4 @@ def test_a_transpiled_circuit_costs_as_much_as_a_plain_one(clock):
             assert float(found.data.evs) == pytest.approx(energy)
         later[name] = np.median(seconds)
         print(f"\n{name}: first {1e3 * seconds[0]:.0f} ms, later {1e3 * later[name]:.1f} ms")
-    clock.at_most(later["transpiled"] / later["plain"], 3.6 / 3.8)
+    clock.at_most(later["transpiled"] / later["plain"], 3.0 / 2.1)

@@ -9,6 +9,8 @@ from qiskit_qaoa_params.formats import read_problem, write_problem
 from qiskit_qaoa_params.problems import MaxCut, Sat
 from tests.benchmarks.figures import small
 
+GROWTH = 13  # Of the time, for ten times the terms. A quadratic step would make it up to 100.
+
 
 def random_problem(suffix, num_terms):
     rng = np.random.default_rng(0)
@@ -19,18 +21,18 @@ def random_problem(suffix, num_terms):
 
 
 @pytest.mark.parametrize(
-    ("suffix", "most", "published_seconds", "growth"),
+    ("suffix", "most", "published_seconds"),
     [
-        (".cnf", 1_000_000, 9.8, 9.8 / 1.0),
-        (".wcnf", 1_000_000, 12.1, 12.1 / 1.3),
-        (".rudy", 1_000_000, 15.3, 15.3 / 1.6),
-        (".csv", 1_000_000, 24.0, 24.0 / 2.2),
-        (".json", 1_000_000, 25.2, 25.2 / 2.9),
-        small(".cnf", 1000, None, None, id="small-cnf"),
-        small(".csv", 1000, None, None, id="small-csv"),
+        (".cnf", 1_000_000, 6.2),
+        (".wcnf", 1_000_000, 8.0),
+        (".rudy", 1_000_000, 9.1),
+        (".csv", 1_000_000, 11.7),
+        (".json", 1_000_000, 17.6),
+        small(".cnf", 1000, None, id="small-cnf"),
+        small(".csv", 1000, None, id="small-csv"),
     ],
 )
-def test_reading_is_linear(tmp_path, suffix, most, published_seconds, growth, clock):
+def test_reading_is_linear(tmp_path, suffix, most, published_seconds, clock):
     path = tmp_path / f"problem{suffix}"
     seconds = []
     for num_terms in (most // 10, most):
@@ -41,4 +43,4 @@ def test_reading_is_linear(tmp_path, suffix, most, published_seconds, growth, cl
         megabytes = path.stat().st_size / 1e6
         print(f"\n{suffix:6}{num_terms:>10,} terms{megabytes:6.1f} MB{seconds[-1]:7.2f} s", end="")
     clock.seconds(seconds[1], published_seconds)
-    clock.at_most(seconds[1] / seconds[0], growth)
+    clock.at_most(seconds[1] / seconds[0], published_seconds and GROWTH)

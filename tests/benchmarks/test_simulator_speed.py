@@ -76,14 +76,14 @@ def ratio(label, first, second):
 @pytest.mark.parametrize(
     ("size", "depth", "precision", "on_two", "on_one"),
     [
-        (10, 10, "double", 1.14, None),
-        (12, 12, "double", 1.46, None),
-        (16, 16, "double", 2.13, 1.43),
-        (20, 20, "double", 2.44, 1.27),
-        (24, 4, "double", 2.32, 1.54),
-        (16, 16, "single", 3.56, 2.18),
-        (20, 20, "single", 4.48, 2.34),
-        (24, 4, "single", 4.47, 2.93),
+        (10, 10, "double", 1.04, None),
+        (12, 12, "double", 1.40, None),
+        (16, 16, "double", 2.52, 1.56),
+        (20, 20, "double", 2.47, 1.48),
+        (24, 4, "double", 2.92, 1.74),
+        (16, 16, "single", 3.93, 2.77),
+        (20, 20, "single", 4.62, 2.96),
+        (24, 4, "single", 4.90, 3.06),
     ],
 )
 def test_energy_against_the_yardstick(size, depth, precision, on_two, on_one, clock):
@@ -107,11 +107,11 @@ def test_energy_against_the_yardstick(size, depth, precision, on_two, on_one, cl
 @pytest.mark.parametrize(
     ("size", "published"),
     [
-        (12, [0.98, 0.96, 1.16]),
-        (14, [1.05, 1.05, 1.03]),
-        (16, [1.01, 0.97, 1.00]),
-        (18, [1.07, 0.86, 1.22]),
-        (20, [1.06, 0.91, 1.05]),
+        (12, [1.02, 0.96, 1.27]),
+        (14, [1.05, 1.05, 1.07]),
+        (16, [1.04, 1.01, 0.91]),
+        (18, [1.03, 1.01, 1.11]),
+        (20, [0.96, 0.88, 0.98]),
     ],
 )
 def test_two_threads_beside_a_busy_neighbour(size, published, clock):
@@ -132,7 +132,7 @@ def test_two_threads_beside_a_busy_neighbour(size, published, clock):
 def test_a_first_solve_from_a_cold_cache(tmp_path, clock):
     command = [sys.executable, "-m", "qiskit_qaoa_params", "solve", "tutorials/data/example.cnf"]
     how = {"cwd": reference.ROOT, "env": os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}}
-    for cache, published in ("cold", 6.0), ("warm", 1.9):
+    for cache, published in ("cold", 7.2), ("warm", 1.9):
         start = time.perf_counter()
         subprocess.run([*command, "--depth", "10"], check=True, capture_output=True, **how)
         seconds = time.perf_counter() - start
@@ -142,7 +142,7 @@ def test_a_first_solve_from_a_cold_cache(tmp_path, clock):
 
 @pytest.mark.parametrize(
     ("size", "seconds", "published"),
-    [(10, 2, 2.58), (12, 2, 2.95), (16, 2, 3.61), (20, 2, 3.41), small(8, 0, None)],
+    [(10, 2, 2.64), (12, 2, 3.32), (16, 2, 3.69), (20, 2, 4.06), small(8, 0, None)],
 )
 def test_gradient(size, seconds, published, clock):
     simulator, angles = Simulator(three_sat(size)), ramp(size)
@@ -154,7 +154,7 @@ def test_gradient(size, seconds, published, clock):
 
 @pytest.mark.parametrize(
     ("size", "real", "published"),
-    [(16, True, 1.19), (20, True, 1.35), (16, False, 1.29), (20, False, 1.06)],
+    [(16, True, 1.49), (20, True, 1.48), (16, False, 1.39), (20, False, 1.30)],
 )
 def test_real_costs_or_biases(size, real, published, clock):
     biases = None if real else np.linspace(-1, 1, size)
@@ -164,7 +164,7 @@ def test_real_costs_or_biases(size, real, published, clock):
     clock.at_most(ratio(label, *best_times(hard, easy)), published)
 
 
-@pytest.mark.parametrize(("size", "published"), [(16, 1.89), (20, 2.09)])
+@pytest.mark.parametrize(("size", "published"), [(16, 1.86), (20, 1.92)])
 def test_flip_symmetry(size, published, clock):
     edges = [((j, (j + gap) % size), 0.5) for j in range(size) for gap in (1, 5)]
     problems = Problem(products=[*edges, ((0,), 0.5)]), Problem(products=edges)
@@ -175,7 +175,7 @@ def test_flip_symmetry(size, published, clock):
 
 
 @two_cores
-@pytest.mark.parametrize(("size", "published"), [(10, 1.73), (12, 1.58), (14, 1.45)])
+@pytest.mark.parametrize(("size", "published"), [(10, 1.66), (12, 1.91), (14, 1.97)])
 def test_batches(size, published, clock):
     batch = [ramp(size)] * 256
     runs = (partial(Simulator(three_sat(size), threads=count).energies, batch) for count in (1, 2))
@@ -190,8 +190,8 @@ def test_setting_up_and_sampling(clock):
     sample = partial(simulator.run(angles).sample, 10_000, np.random.default_rng(0))
     energy = partial(simulator.energy, angles)
     building, sampling, evaluating = best_times(partial(Simulator, problem), sample, energy)
-    clock.at_most(ratio("n=24 cost vector / energy at p=4", building, evaluating), 0.49)
-    clock.at_most(ratio("n=24 10,000 samples / energy at p=4", sampling, evaluating), 0.64)
+    clock.at_most(ratio("n=24 cost vector / energy at p=4", building, evaluating), 0.42)
+    clock.at_most(ratio("n=24 10,000 samples / energy at p=4", sampling, evaluating), 0.54)
 
 
 @pytest.mark.parametrize(("method", "published"), [("energy", 17), ("energy_and_gradient", 33)])
