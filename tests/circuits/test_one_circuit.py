@@ -214,3 +214,13 @@ def test_costs_that_share_a_circuit_keep_their_own_energies():
         problem = qp.random_sk(5, seed=seed)
         found = qp.evaluate(problem, angles, evaluator=evaluator, phase=chain(5))
         assert found.energy == pytest.approx(qp.evaluate(problem, angles, phase=chain(5)).energy)
+
+
+@pytest.mark.parametrize("earlier", [{"biases": [0.5] * 5}, {"mixer_energy": True}])
+def test_an_earlier_circuits_spare_rotations_add_no_noise(earlier):
+    problem, noise = qp.random_sk(5, seed=2), qp.uniform_noise(one_qubit_error=0.01)
+    used, fresh = (qp.evaluator_for("aer", noise_model=noise) for _ in range(2))
+    angles = qp.Angles([0.3], [0.4], earlier.get("biases"))
+    used.estimate(qp.Request(problem, (angles,), None, mixer_energy="mixer_energy" in earlier))
+    request = qp.Request(problem, (qp.Angles([0.3], [0.4]),), None)
+    assert used.estimate(request)[0].energy == pytest.approx(fresh.estimate(request)[0].energy)

@@ -130,9 +130,8 @@ class Compiler:
         if problem is None or not has_same_circuits(problem, request.problem):
             problem, fitters, circuits = self._latest = request.problem, {}, []
         for compiled in circuits:
-            # A readout's circuit is the one that a result exports, so it gets no spare rotations.
-            is_spare = request.drops_idle_layers and not compiled.shape.is_least_for(request)
-            if compiled.shape.serves(request) and not is_spare:
+            # Spare rotations add noise, so a result would depend on what had run before.
+            if compiled.shape.serves(request) and compiled.shape.is_least_for(request):
                 return compiled
         shape = Shape.of(request)
         if (couples := couples_qubits(shape.mixer, problem.num_variables)) not in fitters:
