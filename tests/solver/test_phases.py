@@ -337,3 +337,19 @@ def test_auto_keeps_no_coupling_where_none_is_worth_its_gates():
     problem = qp.Ising({**{(k,): 1 + k / 7 for k in range(7)}, (0, 3): 0.1, (2, 6): 0.1})
     result = qp.solve(problem, QUICK, 2, evaluator=on(line(7, 0.1)), phase="auto", seed=1)
     assert result.experiment.two_qubit_gates == 0
+
+
+def test_a_graph_file_without_its_first_node_keeps_its_numbers(tmp_path):
+    (tmp_path / "cost.csv").write_text("0,1,1\n1,2,2\n2,3,3\n3,4,1\n4,0,2\n")
+    (tmp_path / "part.csv").write_text("1,2,2\n3,4,1\n")
+    cost, part = (qp.read_problem(tmp_path / f"{name}.csv") for name in ("cost", "part"))
+    found = qp.evaluate(cost, qp.Angles([0.3], [0.4]), phase=part)
+    assert [on for on, _ in found.phase.terms.products] == [(1, 2), (3, 4)]
+
+
+def test_numbers_that_may_be_names_or_positions_are_refused():
+    cost, angles = nx.cycle_graph([1, 2, 3, 4]), qp.Angles([0.3], [0.4])
+    with pytest.raises(qp.InputError, match="the cost's 1, by name, or its 2, by position"):
+        qp.evaluate(cost, angles, phase=qp.Ising({(1, 2): 1}))
+    found = qp.evaluate(cost, angles, phase=qp.Ising({(1, 2): 1}, num_variables=4))
+    assert [on for on, _ in found.phase.terms.products] == [(1, 2)]

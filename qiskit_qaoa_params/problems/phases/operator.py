@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from copy import copy
 from itertools import combinations
 from typing import Any, NamedTuple, TypeVar
@@ -54,13 +54,10 @@ class Phase(Problem):
         """Return a user's operator on the problem's variables, which are matched by any names.
 
         Raises:
-            InputError: It acts on a variable that the cost lacks.
+            InputError: It acts on a variable that the cost lacks, or its numbers are ambiguous.
         """
         labels, size = operator.labels, problem.num_variables
-        places = {label: variable for variable, label in enumerate(problem.labels)}
-        # A graph's nodes are names even where they are the numbers from 0.
-        if not (operator.has_names or (problem.has_names and isinstance(operator, MaxCut))):
-            places = dict(zip(labels, range(size), strict=False))
+        places = _places(operator, problem)
         names, used = [labels[v] for v in operator.terms.variables], set(problem.terms.variables)
         for name in names:
             if places.get(name) not in used:
@@ -103,6 +100,29 @@ class Phase(Problem):
             swaps = [(int(one), int(other)) for one, other in route["swaps"]]
             route = Route(list(map(int, route["start"])), swaps)
         return cls(operator["num_variables"], terms, str(data["name"]), route)
+
+
+def _places(operator: Problem, problem: Problem) -> dict[Hashable, int]:
+    """The cost's variable for each of the operator's labels, by name or else by position."""
+    by_name = {label: variable for variable, label in enumerate(problem.labels)}
+    is_short = operator.num_variables < problem.num_variables
+    # A graph's nodes are names even where they are the numbers from 0.
+    if operator.has_names or (isinstance(operator, MaxCut) and (problem.has_names or is_short)):
+        return by_name
+    by_position: dict[Hashable, int] = dict(
+        zip(operator.labels, range(problem.num_variables), strict=False)
+    )
+    used = [operator.labels[variable] for variable in operator.terms.variables]
+    if is_short and all(label in by_name for label in used):
+        for label in used:
+            if by_name[label] != by_position[label]:
+                other = excerpt(problem.labels[by_position[label]])
+                raise InputError(
+                    f"the phase operator's variable {label} may mean the cost's {label}, by name, "
+                    f"or its {other}, by position; give the operator all "
+                    f"{problem.num_variables:,} of the cost's variables"
+                )
+    return by_position
 
 
 def with_phase(problem: P, phase: Problem | None) -> P:
