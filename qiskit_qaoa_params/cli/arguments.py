@@ -15,7 +15,7 @@ from qiskit_qaoa_params.errors import InputError, excerpt
 from qiskit_qaoa_params.formats import KINDS, read_json, read_problem
 from qiskit_qaoa_params.formats.text.files import STANDARD_STREAM, check_writable
 from qiskit_qaoa_params.problems import Problem
-from qiskit_qaoa_params.problems.constrained.model import with_penalty
+from qiskit_qaoa_params.problems.constrained.model import with_penalty, with_penalty_of
 from qiskit_qaoa_params.problems.phases.operator import FULL
 from qiskit_qaoa_params.problems.phases.operator import NAMES as PHASE_NAMES
 from qiskit_qaoa_params.solver.reporting.measurement import Measurement
@@ -54,7 +54,8 @@ LocalSearch = Annotated[
     bool, Option("--local-search", help="Also repair the shots and the control, and anneal.")
 ]
 Penalty = Annotated[
-    float | None, Option("--penalty", help="For a constrained model. By default it is chosen.")
+    float | None,
+    Option("--penalty", help="For a constrained model. By default a saved result's, or chosen."),
 ]
 PhaseName = Annotated[
     str | None,
@@ -75,9 +76,16 @@ SavedAngles = Annotated[
 ]
 
 
-def problem(file: str, kind: str | None, penalty: float | None, instance: int | None) -> Problem:
-    """Return the file's problem, with the user's penalty."""
-    return with_penalty(read_problem(file, kind=kind, instance=instance), penalty)
+def problem(
+    file: str, kind: str | None, penalty: float | None, instance: int | None, *results: str | None
+) -> Problem:
+    """Return the file's problem, with the user's penalty or else that of these saved results."""
+    found = with_penalty(read_problem(file, kind=kind, instance=instance), penalty)
+    for path in results if found.is_constrained else ():
+        if path and Path(path).is_file():
+            with suppress(InputError):  # It may hold only angles or counts.
+                found = with_penalty_of(found, Measurement.load(path).problem)
+    return found
 
 
 def phase(

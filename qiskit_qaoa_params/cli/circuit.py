@@ -70,7 +70,8 @@ def circuit_command(
         raise InputError("--backend takes a device here, fake_NAME or ibm_NAME; or leave it out")
     if fractional and backend is None:
         raise InputError("--fractional needs a device: give --backend fake_NAME or ibm_NAME")
-    whole, flags = arguments.problem(file, kind, penalty, instance), (gammas, betas, biases, saved)
+    whole = arguments.problem(file, kind, penalty, instance, saved)
+    flags = gammas, betas, biases, saved
     angles = (
         None
         if all(flag is None for flag in flags)

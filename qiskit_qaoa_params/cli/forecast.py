@@ -13,7 +13,7 @@ from qiskit_qaoa_params.cli import arguments, backend
 from qiskit_qaoa_params.cli.summary import print_forecast
 from qiskit_qaoa_params.cli.terminal import print_json
 from qiskit_qaoa_params.errors import InputError
-from qiskit_qaoa_params.formats import read_angles, read_json, read_problem
+from qiskit_qaoa_params.formats import read_angles, read_json
 from qiskit_qaoa_params.problems import Problem
 from qiskit_qaoa_params.problems.phases.operator import FULL
 from qiskit_qaoa_params.solver.forecast.forecaster import forecast
@@ -61,7 +61,7 @@ def forecast_command(
 
         arguments.check_output(plot, file, *saved or (), *measured or ())
         image_format(plot)
-    problem = read_problem(file, kind=kind, instance=instance)
+    problem = arguments.problem(file, kind, None, instance, *saved or (), *measured or ())
     known = arguments.cost_range(cost_range)
     angles = [arguments.saved_angles(path, problem) for path in saved] if saved else None
     seen = [_read_measured(path, problem) for path in measured or ()]

@@ -176,7 +176,7 @@ def evaluate_command(
 ) -> None:
     """Measure the energy and the success probability of given angles."""
     arguments.check_output(out, file, saved, journal)
-    problem = arguments.problem(file, kind, penalty, instance)
+    problem = arguments.problem(file, kind, penalty, instance, saved)
     run = _options(problem, locals(), mixer=None)
     angles = arguments.angles(problem, gammas, betas, biases, saved, mixer, warm_start, epsilon)
     if is_paid(backend_name) and shots is None:

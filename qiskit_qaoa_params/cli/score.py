@@ -43,7 +43,7 @@ def score_command(
     results.check(out, plot, file, counts, saved)
     if file == counts == STANDARD_STREAM:
         raise InputError("only one of the problem and the counts can come from standard input")
-    problem = arguments.problem(file, kind, penalty, instance)
+    problem = arguments.problem(file, kind, penalty, instance, saved, counts)
     start = arguments.mixer_of(mixer, warm_start, epsilon)
     measured, angles = read_counts(counts, key)
     if angles := arguments.saved_angles(saved, problem) if saved else angles:

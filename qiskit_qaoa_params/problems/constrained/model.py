@@ -320,6 +320,14 @@ def with_penalty(problem: Problem, penalty: float | None) -> Problem:
     return problem.with_penalty(penalty)
 
 
+def with_penalty_of(problem: Problem, saved: Problem) -> Problem:
+    """Return the saved problem if it is the same model, and this one's penalty is left open."""
+    if not (isinstance(problem, ConstrainedModel) and isinstance(saved, ConstrainedModel)):
+        return problem
+    is_same_model = problem._arguments() == saved._arguments()
+    return saved if is_same_model and not problem.chosen and problem != saved else problem
+
+
 def with_earlier_penalty(problem: Problem) -> ConstrainedModel | None:
     """Return a model with the default penalty of earlier releases, if that is not its own.
 
