@@ -52,7 +52,7 @@ def score(
         problem: Anything that :func:`as_problem` takes.
         counts: A dict of Qiskit's bit strings, in which variable 0 is the last character, a
             ``BitArray``, or a Sampler's result. Or an array with a row for each shot, in which
-            variable 0 is the first column.
+            variable 0 is the first column, or a DataFrame with a column named for each variable.
         local_search: Also repair the shots and the control classically, and run simulated annealing
             until it matches them.
         seed: Makes the control repeatable.
@@ -70,7 +70,7 @@ def score(
     """
     options = RunOptions.among(locals())
     encoding = Encoding.of(with_penalty(as_problem(problem), options.penalty))
-    given, metadata = as_counts(counts, encoding.problem.num_variables)
+    given, metadata = as_counts(counts, encoding.problem.labels)
     check_shots_fit(checked_shots("the shots", sum(given.counts.tolist())), given.bits.shape[1])
     if mixer is None and "angles" in metadata:
         mixer = Angles(**metadata["angles"]).mixer

@@ -3,6 +3,7 @@
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 from qiskit import qasm3, qpy
 from qiskit.primitives import BitArray, StatevectorSampler
@@ -177,3 +178,12 @@ def test_a_note_says_that_local_search_leaves_a_users_own_groups():
         FIELDS, {"001": 2, "010": 2}, mixer=qp.XYMixer([(range(3), 1)]), local_search=True
     )
     assert (found.answer.assignment, "do not keep them" in found.notes[-1]) == ([1, 1, 1], True)
+
+
+def test_a_data_frames_columns_go_by_name():
+    problem = qp.Qubo({("b",): 1, ("a",): -2, ("c",): 4})
+    frame = pd.DataFrame({"a": [1, 1], "b": [0, 0], "c": [0, 0]})
+    assert qp.score(problem, frame).energy == -2
+    assert qp.score(problem, pd.DataFrame(frame.to_numpy())).energy == 1
+    with pytest.raises(qp.InputError, match="are not the variables"):
+        qp.score(problem, frame.rename(columns={"c": "count"}))

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Hashable, Mapping, Sequence
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
@@ -25,8 +26,8 @@ class Counts(NamedTuple):
     metadata: Mapping[str, Any]
 
 
-def as_counts(given: Any, size: int) -> Counts:
-    """Return the shots in any of the shapes. Outcomes that are numbers get ``size`` bits.
+def as_counts(given: Any, labels: Sequence[Hashable]) -> Counts:
+    """Return the shots in any of the shapes. Outcomes that are numbers get a bit for each label.
 
     Raises:
         InputError: It is none of them, holds no shot, or holds those of several circuits.
@@ -35,25 +36,40 @@ def as_counts(given: Any, size: int) -> Counts:
         raise InputError("this is a job; give job.result()")
     if hasattr(given, "get_counts") and hasattr(given, "results"):  # What backend.run gives.
         _only(given.results, "circuits; give result.get_counts(i)")
-        return as_counts(given.get_counts(), size)
+        return as_counts(given.get_counts(), labels)
     if type(given).__name__ == "PrimitiveResult":
-        return as_counts(_only(list(given), "pubs; give one, as in result[0]"), size)
+        return as_counts(_only(list(given), "pubs; give one, as in result[0]"), labels)
     if hasattr(given, "data") and hasattr(given, "metadata"):  # The result of one pub.
         registers = [each for each in given.data.values() if hasattr(each, "num_bits")]
         bits = _only(registers, "classical registers; give one, as in result[0].data.meas")
         metadata = (given.metadata.get("circuit_metadata") or {}).get(METADATA_KEY) or {}
-        return Counts(as_counts(bits, size).samples, metadata)
+        return Counts(as_counts(bits, labels).samples, metadata)
     if hasattr(given, "num_bits"):
         if given.size != 1:
             raise InputError(
                 f"these are the shots of {given.size} circuits; give one, as in bits[0]"
             )
         given = given.to_bool_array(order="little").reshape(-1, given.num_bits)
+    if hasattr(given, "columns"):
+        given = _in_order(given, labels)
     if isinstance(given, list | tuple | np.ndarray) and len(given) and isinstance(given[0], str):
-        return Counts(_of_pairs([(each, 1) for each in given], size), {})
+        return Counts(_of_pairs([(each, 1) for each in given], len(labels)), {})
     if isinstance(given, Mapping):
-        return Counts(_of_pairs(list(given.items()), size), {})
+        return Counts(_of_pairs(list(given.items()), len(labels)), {})
     return Counts(_of_rows(given), {})
+
+
+def _in_order(frame: Any, labels: Sequence[Hashable]) -> Any:
+    """A DataFrame's columns go by their names, unless they are only numbered."""
+    columns = list(frame.columns)
+    if columns == list(range(len(columns))):
+        return frame
+    if Counter(columns) != Counter(labels):
+        raise InputError(
+            f"the columns {excerpt(columns)} are not the variables {excerpt(list(labels))}; give "
+            f"one column for each variable, and one row for each shot"
+        )
+    return frame[list(labels)]
 
 
 def _only(things: list[Any], what: str) -> Any:
