@@ -149,7 +149,7 @@ class Evaluating(Run[Evaluation]):
             exact = self.ideal.method(self._angles)
             has_energy = exact is not None and exact.is_exact
             cure = (
-                "Without shots and noise the energy is exact"
+                "The default method, without shots and noise, gives the exact energy"
                 if has_energy
                 else "Fewer layers may do"
             )

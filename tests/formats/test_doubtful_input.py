@@ -122,3 +122,15 @@ def test_a_square_table_of_edges_is_not_taken_for_a_matrix(columns):
     frame = pd.DataFrame([[0, 1, 5], [1, 2, 6], [0, 2, 7]], columns=columns.split())
     with pytest.raises(qp.InputError, match="from_pandas_edgelist"):
         qp.as_problem(frame)
+
+
+@pytest.mark.parametrize("name", ["gen", "semi"])
+def test_a_variable_that_was_taken_for_a_heading_is_named(name):
+    with pytest.raises(qp.InputError, match=f"'{name}' is named like a heading"):
+        read(f"Maximize\n 3 {name} + y\nSubject To\n c: {name} + y <= 5\nBinary\n {name} y\nEnd\n")
+
+
+def test_lp_solves_format_is_named(tmp_path):
+    (tmp_path / "m.lp").write_text("/* Another dialect */\nmax: 3x + 2y;\nx + y <= 1;\nbin x,y;\n")
+    with pytest.raises(qp.InputError, match="lp_solve's LP format"):
+        qp.read_problem(tmp_path / "m.lp")

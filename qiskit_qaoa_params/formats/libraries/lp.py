@@ -35,6 +35,8 @@ def read(source: Source, notes: Notes) -> Problem:
     """Return the model."""
     text = highs.plain_text(re.sub(rb"\\.*", b"", source.data))
     if not re.search(rb"(?im)^\s*end\s*\Z", text):
+        if re.search(rb"(?im)^[ \t]*m(?:in|ax)\w*[ \t]*:[^;]*;", text):
+            raise InputError("this is lp_solve's LP format, not CPLEX's; write the model as MPS")
         raise InputError("an LP file ends with a line 'End'; this one may be cut short")
     if not re.match(rb"(?i)\s*(min|max)", text):
         raise InputError("an LP file starts with 'Minimize' or 'Maximize'")
@@ -45,7 +47,19 @@ def read(source: Source, notes: Notes) -> Problem:
     model = highs.parse(text, "LP", source, notes, _restored)
     binaries = b" ".join(_BINARY_SECTION.findall(text)).decode().split()
     _narrow_binaries(model.lp_, set(map(_restored, binaries)), source)
-    return as_chosen(highs.as_model(model), source.data)
+    try:
+        return as_chosen(highs.as_model(model), source.data)
+    except InputError as error:
+        if name := next((n for n in model.lp_.col_names_ if _is_heading(n)), None):
+            raise InputError(
+                f"{error}; the variable {excerpt(name)} is named like a heading of the LP format, "
+                f"which may be the cause"
+            ) from None
+        raise
+
+
+def _is_heading(name: str) -> bool:
+    return bool(_MISSED_HEADING.fullmatch(name.encode()))
 
 
 def _restored(text: str) -> str:
