@@ -91,18 +91,18 @@ ALL = [*PURE, "density_matrix"]
 @pytest.mark.parametrize(
     ("noise", "kind", "size", "methods", "published_seconds", "published_ratios"),
     [
-        ("rates", "3-SAT", 12, ALL, (0.0072, 0.048), (340, 990)),
-        ("rates", "3-SAT", 16, PURE, (0.066, 0.78), (530, 900)),
-        ("rates", "3-SAT", 20, PURE, (1.0, 19), (720, 790)),
-        ("rates", "3-regular", 12, ALL, (0.0070, 0.021), (130, 860)),
-        ("rates", "3-regular", 16, PURE, (0.016, 0.12), (520, 1400)),
-        ("rates", "3-regular", 20, PURE, (0.21, 2.6), (750, 1200)),
-        ("fake_fez", "3-SAT", 12, ALL, (0.010, 0.083), (2900, 7200)),
-        ("fake_fez", "3-SAT", 16, PURE, (0.074, 1.2), (2700, 3400)),
-        ("fake_fez", "3-SAT", 20, PURE, (0.81, 17), None),
-        ("fake_fez", "3-regular", 12, ALL, (0.0085, 0.039), (680, 650)),
-        ("fake_fez", "3-regular", 16, PURE, (0.044, 0.57), (440, 660)),
-        ("fake_fez", "3-regular", 20, PURE, (0.79, 13), (390, 480)),
+        ("rates", "3-SAT", 12, ALL, (0.0074, 0.050), (250, 720)),
+        ("rates", "3-SAT", 16, PURE, (0.044, 0.68), (710, 900)),
+        ("rates", "3-SAT", 20, PURE, (0.75, 14), (790, 820)),
+        ("rates", "3-regular", 12, ALL, (0.0055, 0.017), (130, 840)),
+        ("rates", "3-regular", 16, PURE, (0.014, 0.12), (420, 960)),
+        ("rates", "3-regular", 20, PURE, (0.18, 2.3), (570, 880)),
+        ("fake_fez", "3-SAT", 12, ALL, (0.0086, 0.071), (2600, 6300)),
+        ("fake_fez", "3-SAT", 16, PURE, (0.053, 0.91), (2900, 3300)),
+        ("fake_fez", "3-SAT", 20, PURE, (0.88, 17), None),
+        ("fake_fez", "3-regular", 12, ALL, (0.0070, 0.032), (600, 580)),
+        ("fake_fez", "3-regular", 16, PURE, (0.039, 0.56), (370, 500)),
+        ("fake_fez", "3-regular", 20, PURE, (0.66, 11), (420, 500)),
         small("rates", "3-regular", 6, ["density_matrix"], (None, None), (None, None)),
     ],
 )
@@ -142,7 +142,7 @@ def test_a_whole_solve_on_a_device(clock):
     print(f"\n{result.ledger.shots:,} shots in {(taken := time.perf_counter() - start):.1f} s")
     assert 0 < result.ledger.shots <= 20_000
     assert result.energy < result.random_guess.energy
-    clock.seconds(taken, 5.0)
+    clock.seconds(taken, 4.4)
 
 
 def test_memory_is_a_statevector_a_thread():
