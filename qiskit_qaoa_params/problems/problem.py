@@ -205,7 +205,12 @@ class Problem:
         return self is other or (isinstance(other, Problem) and self.to_dict() == other.to_dict())
 
     def __hash__(self) -> int:
-        return hash(tuple(self.summary().values()))
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        """Instances of a family share their size, and are slow to compare, so the terms count."""
+        return hash(self.terms)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self.num_variables} variables, {self.num_terms} terms>"

@@ -3,6 +3,8 @@
 import gc
 import weakref
 
+import pytest
+
 import qiskit_qaoa_params as qp
 from qiskit_qaoa_params.problems.memo import Memo
 
@@ -41,3 +43,11 @@ def test_the_rival_of_a_lighter_phase_follows_the_depth_and_the_mixer():
     )
     assert forwards == backwards[::-1]
     assert len(set(forwards)) == 3
+
+
+@pytest.mark.parametrize("draw", [qp.random_sat, qp.random_sk, qp.random_regular])
+def test_a_familys_instances_are_not_compared_with_each_other(draw, monkeypatch):
+    memo, family = Memo(), [draw(12, seed=seed) for seed in range(20)]
+    assert hash(family[0]) == hash(draw(12, seed=0))
+    monkeypatch.setattr(qp.Problem, "to_dict", None)  # What a comparison calls.
+    assert [memo.get(each, lambda k=k: k) for k, each in enumerate(family)] == list(range(20))
