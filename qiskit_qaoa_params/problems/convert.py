@@ -17,7 +17,14 @@ from qiskit_qaoa_params.problems.sat import Sat
 
 # Relative to the largest coefficient. Operator algebra leaves residues of about this size.
 _ROUNDING = 1e-14
-_EDGE_COLUMNS = ("weight", "source target", "from to", "u v", "i j", "row col")
+_EDGE_COLUMNS = (
+    {"weight"},
+    {"source", "target"},
+    {"from", "to"},
+    {"u", "v"},
+    {"i", "j"},
+    {"row", "col"},
+)
 
 
 def as_problem(source: Any) -> Problem:
@@ -212,7 +219,7 @@ def _from_frame(frame: Any) -> Qubo:
     advice = "for a table of edges, give networkx.from_pandas_edgelist(frame, ..., edge_attr=True)"
     if names == list(range(len(columns))) and set(rows) != set(columns):
         doubt = f"if it is a matrix, give frame.set_axis(frame.columns); {advice}"
-        if any(set(each.split()) <= set(map(str.lower, columns)) for each in _EDGE_COLUMNS):
+        if any(each <= set(map(str.lower, columns)) for each in _EDGE_COLUMNS):
             raise InputError(f"the columns {excerpt(columns)} look like a list of terms: {doubt}")
         warn(f"the DataFrame is read as a QUBO matrix, but its rows have no names: {doubt}")
         rows, names = columns, frame.columns.tolist()

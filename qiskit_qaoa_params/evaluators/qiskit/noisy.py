@@ -57,8 +57,8 @@ class NoisyEvaluator(SamplerEvaluator):
         self._network: TensorNetwork | None = None
         self._checker: PhasedNetwork | None = None
         self._unmet: list[str] = []
-        self._footprints_noise: object = None
-        self._circuits: dict[Compiled, tuple[object, NoisyCircuit]] = {}
+        self._noise_state: object = None
+        self._circuits: dict[Compiled, NoisyCircuit] = {}
 
     def prepare(self, request: Request) -> list[str]:
         """Refuse a problem that is too large, and say whether errors are twirled."""
@@ -71,10 +71,7 @@ class NoisyEvaluator(SamplerEvaluator):
 
     def footprint(self, request: Request) -> Footprint:
         """Return the size of the request's circuit, with its fidelity under the present noise."""
-        state = self._primitive.noise and self._primitive.noise.state
-        if state != self._footprints_noise:
-            self._footprints.clear()
-            self._footprints_noise = state
+        self._forget_old_noise()
         return super().footprint(request)
 
     def method(self, request: Request) -> str:
@@ -133,18 +130,25 @@ class NoisyEvaluator(SamplerEvaluator):
         method = self._choose(request)
         compiled, noise = self._compiler.compile(request), self._primitive.noise
         assert noise is not None
-        state = noise.state
-        if compiled not in self._circuits or self._circuits[compiled][0] != state:
+        self._forget_old_noise()
+        if compiled not in self._circuits:
             # Each holds room for its states, so those of other problems must go.
             self._circuits = {
                 c: e for c, e in self._circuits.items() if c.problem is compiled.problem
             }
             self._unmet = noise.warn_of_unmet(compiled.circuit)
-            self._circuits[compiled] = (
-                state,
-                NoisyCircuit(*noise.applied(compiled.circuit), method, self._bond),
+            self._circuits[compiled] = NoisyCircuit(
+                *noise.applied(compiled.circuit), method, self._bond
             )
-        return self._circuits[compiled][1]
+        return self._circuits[compiled]
+
+    def _forget_old_noise(self) -> None:
+        """A user may add to the noise model between two uses."""
+        state = self._primitive.noise and self._primitive.noise.state
+        if state != self._noise_state:
+            self._footprints.clear()
+            self._circuits.clear()
+            self._noise_state = state
 
     def _estimates(self, request: Request) -> list[Estimate]:
         circuit, count = self._circuit(request), len(request.batch)

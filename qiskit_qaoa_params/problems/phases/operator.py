@@ -57,8 +57,8 @@ class Phase(Problem):
             InputError: It acts on a variable that the cost lacks, or its numbers are ambiguous.
         """
         labels, size = operator.labels, problem.num_variables
-        places = _places(operator, problem)
         names, used = [labels[v] for v in operator.terms.variables], set(problem.terms.variables)
+        places = _places(operator, problem, names)
         for name in names:
             if places.get(name) not in used:
                 raise InputError(
@@ -102,7 +102,7 @@ class Phase(Problem):
         return cls(operator["num_variables"], terms, str(data["name"]), route)
 
 
-def _places(operator: Problem, problem: Problem) -> dict[Hashable, int]:
+def _places(operator: Problem, problem: Problem, used: Sequence[Hashable]) -> dict[Hashable, int]:
     """The cost's variable for each of the operator's labels, by name or else by position."""
     by_name = {label: variable for variable, label in enumerate(problem.labels)}
     is_short = operator.num_variables < problem.num_variables
@@ -112,7 +112,6 @@ def _places(operator: Problem, problem: Problem) -> dict[Hashable, int]:
     by_position: dict[Hashable, int] = dict(
         zip(operator.labels, range(problem.num_variables), strict=False)
     )
-    used = [operator.labels[variable] for variable in operator.terms.variables]
     if is_short and all(label in by_name for label in used):
         for label in used:
             if by_name[label] != by_position[label]:
